@@ -1,0 +1,72 @@
+/** A thread as one line shows it. `prio` is the kernel's: -1 deadline, 0 to 99 real-time, 100 to 139 fair. */
+export interface ThreadRef {
+  readonly pid: number;
+  readonly comm: string;
+  readonly prio: number;
+}
+
+/** Why a thread left the CPU. Only Linux 3.2 and later tell `preempted` (inside the kernel) from `runnable`. */
+export type LeavingState = 'runnable' | 'preempted' | 'asleep' | 'dead';
+
+export type EventBody =
+  | { readonly kind: 'switch'; readonly prev: ThreadRef; readonly state: LeavingState; readonly next: ThreadRef }
+  | {
+      /** `waking` is written by the waker, `wakeup` once the thread is queued, `wakeup-new` for a forked child. */
+      readonly kind: 'waking' | 'wakeup' | 'wakeup-new';
+      readonly thread: ThreadRef;
+      readonly targetCpu: number | undefined;
+      /** Kernels before 4.3 say whether the thread was really off the queue. */
+      readonly success: boolean | undefined;
+    }
+  | {
+      readonly kind: 'charge';
+      readonly pid: number;
+      readonly comm: string;
+      readonly runtimeNs: number;
+      /** The digits of an unsigned 64-bit number. Linux 6.8 dropped the field. */
+      readonly vruntime: string | undefined;
+    }
+  | { readonly kind: 'fork'; readonly parentPid: number; readonly childPid: number; readonly childComm: string }
+  | { readonly kind: 'exit'; readonly thread: ThreadRef }
+  | { readonly kind: 'migrate'; readonly pid: number; readonly toCpu: number }
+  /** Priority inheritance gives the thread the priority that it is shown with. */
+  | { readonly kind: 'inherit'; readonly thread: ThreadRef }
+  | { readonly kind: 'timer'; readonly handler: string }
+  | { readonly kind: 'interrupt-entry' | 'interrupt-exit' }
+  /** Probes on calls that have no event of their own. docs/conformance.md says how to set them. */
+  | { readonly kind: 'yield' | 'place-child' | 'policy-changed' | 'group-changed' }
+  /** Markers that announce the caller's next `policy-changed` or `group-changed`. */
+  | { readonly kind: 'set-policy'; readonly pid: number; readonly policy: string; readonly priority: number }
+  | { readonly kind: 'set-group'; readonly pid: number; readonly group: string }
+  /** The kernel dropped events of this CPU just before here. */
+  | { readonly kind: 'lost' };
+
+export interface EventContext {
+  readonly line: number;
+  /** Since the first event of the trace, so that a long uptime costs no precision. */
+  readonly timeNs: number;
+  readonly cpu: number;
+  /** The thread that was on the CPU: 0 for idle, -1 if unknown. */
+  readonly pid: number;
+  /** The column such as `dNh3`, where the trace has one. */
+  readonly flags: string | undefined;
+}
+
+export type EventOf<Kind extends EventBody['kind']> = EventBody & { readonly kind: Kind };
+export type TraceListener = (event: EventBody, at: EventContext) => void;
+
+export const IDLE_PID = 0;
+export const FIRST_FAIR_PRIO = 100;
+export const NICE_0_PRIO = 120;
+
+/** Linux 6.7 renamed the tick's handler, and 6.9 did so again. */
+export function isTick(handler: string): boolean {
+  return handler === 'tick_sched_timer' || handler === 'tick_nohz_highres_handler' || handler === 'tick_nohz_handler';
+}
+
+export const SLEEP_TIMER = 'hrtimer_wakeup';
+export const RT_PERIOD_TIMER = 'sched_rt_period_timer';
+
+export function needsResched({ flags }: EventContext): boolean {
+  return flags !== undefined && /^.[NnB]/.test(flags);
+}

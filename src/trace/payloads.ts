@@ -1,0 +1,123 @@
+import type { EventBody, LeavingState, ThreadRef } from './events.ts';
+
+/** Gives undefined for fields that do not fit the event. */
+type PayloadParser = (text: string) => EventBody | undefined;
+type Groups = readonly (string | undefined)[];
+
+/** A name may hold spaces, colons and dashes. Its bound keeps two lines that ran together from reading as one. */
+export const MAX_COMM_LENGTH = 63;
+const COMM = `(.{0,${MAX_COMM_LENGTH}}?)`;
+const PRIO = String.raw`(-?\d{1,3})`;
+const PID = String.raw`(\d{1,10})`;
+/** Vendors' kernels append fields. */
+const END = String.raw`((?: \w+=\S*)*)$`;
+
+const named = (prefix: string): string => `${prefix}comm=${COMM} ${prefix}pid=${PID} ${prefix}prio=${PRIO}`;
+const SHORT = String.raw`${COMM}:${PID} \[${PRIO}\]`;
+/** A space in a form stands for any run of blanks. */
+const form = (source: string): RegExp => new RegExp(`^${source.replaceAll(' ', String.raw`\s+`)}`);
+
+const SWITCH = form(String.raw`${named('prev_')} prev_state=(\S+) (?:==> )?${named('next_')}${END}`);
+const SHORT_SWITCH = form(String.raw`${SHORT} \(?([\w|+]+)\)? ==> ${SHORT}$`);
+const THREAD = form(`${named('')}${END}`);
+const SHORT_WAKE = form(String.raw`${SHORT}((?:<[^>]*>)?(?: success=\d)? CPU:\d+)$`);
+const CHARGE = form(String.raw`comm=${COMM} pid=${PID} runtime=(\d+)(?: \[ns\])?(?: vruntime=(\d+)(?: \[ns\])?)?$`);
+const FORK = form(`(?:parent_)?comm=${COMM} (?:parent_)?pid=${PID} child_comm=${COMM} child_pid=${PID}${END}`);
+const MIGRATE = form(String.raw`${named('')} .*?dest_cpu=(\d+)`);
+const INHERIT = form(String.raw`comm=${COMM} pid=${PID} oldprio=-?\d+ newprio=${PRIO}${END}`);
+const MARKER = form(String.raw`sched_(?:setattr|move) pid=${PID} (?:policy=(\w+) priority=${PRIO}|group=(.+))$`);
+
+function thread(groups: Groups, first: number): ThreadRef {
+  return { comm: groups[first] ?? '', pid: Number(groups[first + 1]), prio: Number(groups[first + 2]) };
+}
+
+/** The flag for "preempted" is one bit above a kernel's last state, so it moved between 256 and 4096. */
+function numericState(bits: number): LeavingState {
+  if (bits === 0) return 'runnable';
+  if ((bits & 0xff) === 0) return 'preempted';
+  return bits & 0x70 ? 'dead' : 'asleep';
+}
+
+function leavingState(text: string): LeavingState | undefined {
+  if (text === 'S') return 'asleep';
+  if (text === 'R') return 'runnable';
+  if (/^(\d+|0x[\da-f]+)$/.test(text)) return numericState(Number(text));
+  if (!/^[A-Za-z](\|[A-Za-z])*\+?$/.test(text)) return undefined;
+  if (text.endsWith('+')) return 'preempted';
+  return /[XxZ]/.test(text) ? 'dead' : 'asleep';
+}
+
+function parseSwitch(text: string): EventBody | undefined {
+  const groups = SWITCH.exec(text) ?? SHORT_SWITCH.exec(text);
+  const state = groups && leavingState(groups[4] ?? '');
+  return state ? { kind: 'switch', prev: thread(groups, 1), state, next: thread(groups, 5) } : undefined;
+}
+
+function wakeParser(kind: 'waking' | 'wakeup' | 'wakeup-new'): PayloadParser {
+  return (text) => {
+    const groups = THREAD.exec(text) ?? SHORT_WAKE.exec(text);
+    const rest = groups?.[4];
+    if (!groups || !rest || rest.endsWith('=')) return undefined;
+    const cpu = /(?:target_cpu=|CPU:)(\d+)/.exec(rest)?.[1];
+    const success = rest.includes('success=') ? !rest.includes('success=0') : undefined;
+    return { kind, thread: thread(groups, 1), targetCpu: cpu === undefined ? undefined : Number(cpu), success };
+  };
+}
+
+function parser(pattern: RegExp, build: (groups: Groups) => EventBody): PayloadParser {
+  return (text) => {
+    const groups = pattern.exec(text);
+    return groups ? build(groups) : undefined;
+  };
+}
+
+const entry: PayloadParser = () => ({ kind: 'interrupt-entry' });
+const exit: PayloadParser = () => ({ kind: 'interrupt-exit' });
+
+/** A marker is free text, so one that does not fit is no damage. */
+export function parseMarker(text: string): EventBody | undefined {
+  const [, pid, policy, priority, group] = MARKER.exec(text) ?? [];
+  if (group !== undefined) return { kind: 'set-group', pid: Number(pid), group };
+  return policy ? { kind: 'set-policy', pid: Number(pid), policy, priority: Number(priority) } : undefined;
+}
+
+/** The events that say something about scheduling, by their name in the kernel. */
+export const PAYLOAD_PARSERS: ReadonlyMap<string, PayloadParser> = new Map(
+  Object.entries<PayloadParser>({
+    sched_switch: parseSwitch,
+    sched_waking: wakeParser('waking'),
+    sched_wakeup: wakeParser('wakeup'),
+    sched_wakeup_new: wakeParser('wakeup-new'),
+    sched_stat_runtime: parser(CHARGE, ([, comm = '', pid, runtime, vruntime]) => ({
+      kind: 'charge',
+      pid: Number(pid),
+      comm,
+      runtimeNs: Number(runtime),
+      vruntime,
+    })),
+    sched_process_fork: parser(FORK, ([, , parent, childComm = '', child]) => ({
+      kind: 'fork',
+      parentPid: Number(parent),
+      childPid: Number(child),
+      childComm,
+    })),
+    sched_process_exit: parser(THREAD, (groups) => ({ kind: 'exit', thread: thread(groups, 1) })),
+    sched_migrate_task: parser(MIGRATE, ([, , pid, , cpu]) => ({
+      kind: 'migrate',
+      pid: Number(pid),
+      toCpu: Number(cpu),
+    })),
+    sched_pi_setprio: parser(INHERIT, (groups) => ({ kind: 'inherit', thread: thread(groups, 1) })),
+    hrtimer_expire_entry: parser(/function=([\w.]+)/, ([, handler = '']) => ({ kind: 'timer', handler })),
+    sched_yield: () => ({ kind: 'yield' }),
+    sched_task_fork: () => ({ kind: 'place-child' }),
+    sched_changed: () => ({ kind: 'policy-changed' }),
+    sched_moved: () => ({ kind: 'group-changed' }),
+    irq_handler_entry: entry,
+    irq_handler_exit: exit,
+    softirq_entry: entry,
+    softirq_exit: exit,
+    ipi_entry: entry,
+    ipi_exit: exit,
+  }),
+);

@@ -1,0 +1,141 @@
+import { InputError } from '../../models/input-error.ts';
+import { SECOND } from '../../models/time.ts';
+import type { EventBody, TraceListener } from './events.ts';
+import { forEachLine } from './lines.ts';
+import { parseMarker, PAYLOAD_PARSERS } from './payloads.ts';
+
+export interface TraceSummary {
+  readonly lines: number;
+  /** The number of `sched_switch` lines, and of `sched_wakeup` lines. */
+  readonly switches: number;
+  readonly wakeups: number;
+  /** The CPUs that wrote a line, in order. */
+  readonly cpuIds: readonly number[];
+  /** The first timestamp as the trace prints it, and the time from there to the last. */
+  readonly startSeconds: number;
+  readonly durationNs: number;
+  /** Lines that could not be read, and the numbers of the first of them. */
+  readonly damaged: { readonly count: number; readonly lines: readonly number[] };
+  /** Places where the kernel says that it dropped events. */
+  readonly losses: number;
+  /** Lines with an earlier time than the line before them on their CPU. */
+  readonly outOfOrder: number;
+}
+
+const MAX_DAMAGED_LISTED = 100;
+const WHAT_TO_ENABLE =
+  'record with the events sched:sched_switch, sched:sched_wakeup and sched:sched_waking enabled (on Android: atrace sched)';
+
+/** Everything before the event: `comm-pid (tgid) [cpu] flags time:`, perf's `comm pid/tid [cpu] time:`, or `comm-pid 0d..3 time:`. */
+const CONTEXT =
+  /(?:\s(-1)|[-\s/](\d{1,10}))\s+(?:\([\s\d-]+\)\s*)?(?:\[(\d{1,4})\](?:\s+([A-Za-z.][\w.]{3,7}))?|(\d{1,4})([A-Za-z.][\w.]{3,7}))\s+(\d+)(?:[.,](\d{1,9}))?:\s+(?:\d+\s+)?(?:\w+:(?=\w+:))?(\w*)(:?)\s*/;
+const LOST = /^CPU:\s*(\d+) \[(?:LOST (?:\d+ )?EVENTS|(?:\d+ )?EVENTS DROPPED)\]|^#+ CPU (\d+) buffer started/;
+/** Comments, the tools' preambles, and the frames of a stack trace. */
+const NO_EVENT = /^\s*(#|$|TRACE:|capturing trace|done$|version = \d|cpus=\d|CPU \d+ is empty|=> |[\da-f]+ .*\(.*\)$)/;
+
+function unlistedEvent(name: string, payload: string): EventBody | undefined {
+  if (name === 'PERF_RECORD_LOST') return { kind: 'lost' };
+  return name === 'tracing_mark_write' ? parseMarker(payload) : undefined;
+}
+
+/** Turns lines into events, and keeps the counts. */
+export class TraceReader {
+  private lines = 0;
+  private switches = 0;
+  private wakeups = 0;
+  private losses = 0;
+  private outOfOrder = 0;
+  private durationNs = 0;
+  private origin: { readonly seconds: number; readonly fractionNs: number } | undefined;
+  private readonly lastTimeNs = new Map<number, number>();
+  private readonly damaged = { count: 0, lines: [] as number[] };
+
+  constructor(
+    private readonly file: string,
+    private readonly listener: TraceListener,
+  ) {}
+
+  read(text: string, line: number): void {
+    this.lines = line;
+    const groups = text.startsWith('#') ? null : CONTEXT.exec(text);
+    if (groups) this.readEvent(groups, text.slice(groups.index + groups[0].length).trimEnd());
+    else this.readOther(text.trimEnd());
+  }
+
+  finish(): TraceSummary {
+    const { file, lines, switches, wakeups, durationNs, damaged, losses, outOfOrder, origin } = this;
+    if (switches === 0 || !origin) {
+      const unread = damaged.count > 0 ? ` (${describeDamage(damaged)})` : '';
+      throw new InputError(`there is no sched_switch event in it${unread}; ${WHAT_TO_ENABLE}`, { file });
+    }
+    const cpuIds = [...this.lastTimeNs.keys()].sort((a, b) => a - b);
+    const startSeconds = (origin.seconds * SECOND + origin.fractionNs) / SECOND;
+    return { lines, switches, wakeups, cpuIds, startSeconds, durationNs, damaged, losses, outOfOrder };
+  }
+
+  private readEvent(groups: RegExpExecArray, payload: string): void {
+    const name = groups[9] ?? '';
+    const parse = groups[10] ? PAYLOAD_PARSERS.get(name) : undefined;
+    const event = parse ? parse(payload) : unlistedEvent(name, payload);
+    if (!event && (parse || (!groups[10] && payload === ''))) return this.noteDamage();
+    const cpu = Number(groups[3] ?? groups[5]);
+    const timeNs = this.timeOf(Number(groups[7]), groups[8]);
+    if (timeNs < (this.lastTimeNs.get(cpu) ?? -Infinity)) this.outOfOrder++;
+    this.lastTimeNs.set(cpu, timeNs);
+    if (timeNs > this.durationNs) this.durationNs = timeNs;
+    if (!event) return;
+    if (event.kind === 'switch') this.switches++;
+    else if (event.kind === 'wakeup') this.wakeups++;
+    else if (event.kind === 'lost') this.losses++;
+    const pid = Number(groups[1] ?? groups[2]);
+    this.listener(event, { line: this.lines, timeNs, cpu, pid, flags: groups[4] ?? groups[6] });
+  }
+
+  private timeOf(seconds: number, fraction: string | undefined): number {
+    if (fraction === undefined) {
+      const reason =
+        'the timestamp is a count, not a time; record with `trace_clock` set to local, global, mono or boot';
+      throw new InputError(reason, { file: this.file, line: this.lines });
+    }
+    const fractionNs = Number(fraction) * (fraction.length === 6 ? 1000 : 10 ** (9 - fraction.length));
+    this.origin ??= { seconds, fractionNs };
+    return (seconds - this.origin.seconds) * SECOND + fractionNs - this.origin.fractionNs;
+  }
+
+  private readOther(text: string): void {
+    const lost = LOST.exec(text.trimStart());
+    if (lost) {
+      this.losses++;
+      const cpu = Number(lost[1] ?? lost[2]);
+      this.listener({ kind: 'lost' }, { line: this.lines, timeNs: this.durationNs, cpu, pid: -1, flags: undefined });
+    } else if (!NO_EVENT.test(text)) {
+      this.noteDamage();
+    }
+  }
+
+  private noteDamage(): void {
+    if (this.damaged.count++ < MAX_DAMAGED_LISTED) this.damaged.lines.push(this.lines);
+  }
+}
+
+/** Streams the scheduling events of a trace in any known text form to `listener`, in the order of the file. */
+export async function readTrace(file: string, listener: TraceListener): Promise<TraceSummary> {
+  const reader = new TraceReader(file, listener);
+  await forEachLine(file, (text, line) => reader.read(text, line));
+  return reader.finish();
+}
+
+function describeDamage({ count, lines }: TraceSummary['damaged']): string {
+  const listed = lines.slice(0, 10);
+  if (count === 1) return `1 damaged line: line ${listed.join()}`;
+  return `${count} damaged lines: lines ${listed.join(', ')}${count > listed.length ? ' and more' : ''}`;
+}
+
+/** What a user should know before trusting figures from this trace. */
+export function traceWarnings({ damaged, losses, outOfOrder }: TraceSummary): string[] {
+  return [
+    damaged.count > 0 && `skipped ${describeDamage(damaged)}`,
+    losses > 0 && `the kernel lost events in ${losses} place(s); record with a larger buffer`,
+    outOfOrder > 0 && `time runs backwards on ${outOfOrder} line(s); the file may be several traces joined`,
+  ].filter((warning) => warning !== false);
+}

@@ -1,0 +1,30 @@
+import { US } from '../../models/time.ts';
+import { type EventBody, type EventContext, IDLE_PID } from './events.ts';
+
+/** Without a flags column nothing marks the end of a timer interrupt. Its wake-ups follow it within this time. */
+const TIMER_INTERRUPT_NS = 50 * US;
+
+/** Tells a wake-up that a thread made from one that an interrupt made while that thread happened to run. */
+export class WakeSource {
+  private readonly depth = new Map<number, number>();
+  private readonly timerNs = new Map<number, number>();
+
+  /** Takes every event of the trace. */
+  observe({ kind }: EventBody, { cpu, timeNs }: EventContext): void {
+    if (kind === 'timer') {
+      this.timerNs.set(cpu, timeNs);
+    } else if (kind === 'interrupt-entry' || kind === 'interrupt-exit') {
+      this.depth.set(cpu, Math.max(0, (this.depth.get(cpu) ?? 0) + (kind === 'interrupt-entry' ? 1 : -1)));
+    } else if (kind === 'switch' || kind === 'lost') {
+      this.depth.set(cpu, 0);
+      this.timerNs.set(cpu, -Infinity);
+    }
+  }
+
+  /** Whether the thread on the CPU itself caused the event. */
+  isThread({ cpu, pid, flags, timeNs }: EventContext): boolean {
+    if (pid <= IDLE_PID) return false;
+    if (flags !== undefined) return !/^.{2,3}[hHsZz]/.test(flags);
+    return !this.depth.get(cpu) && timeNs - (this.timerNs.get(cpu) ?? -Infinity) > TIMER_INTERRUPT_NS;
+  }
+}
