@@ -1,0 +1,80 @@
+import { InputError } from '../input-error.ts';
+import type { Task } from '../task.ts';
+import type { FairQueue } from './fair-queue.ts';
+import type { Load } from './weights.ts';
+
+/** What the fair class schedules: a task, or a group with a queue of its own. */
+export class Entity {
+  readonly id: number;
+  weight: number;
+  inverseWeight: number;
+  /** The kernel's vruntime is `originNs + vruntimeNs`. See `FairQueue.keepPrecision`. */
+  vruntimeNs: number;
+  originNs: number;
+  /** The clock at its last charge. */
+  execStartNs = 0;
+  /** How long it has run since it was last picked. */
+  ranNs = 0;
+  /** For a kernel's own rules to keep a number in. The built-in ones leave it at 0. */
+  carry = 0;
+  /** Runnable: in the timeline, or the queue's current. */
+  onQueue = false;
+
+  left: Entity | null = null;
+  right: Entity | null = null;
+  above: Entity | null = null;
+  isRed = false;
+
+  constructor(
+    public queue: FairQueue,
+    load: Load,
+    readonly task: Task | null,
+    readonly ownQueue: FairQueue | null = null,
+  ) {
+    this.id = queue.rq.allocateId();
+    this.weight = load.weight;
+    this.inverseWeight = load.inverseWeight;
+    this.vruntimeNs = queue.minVruntimeNs;
+    this.originNs = queue.originNs;
+  }
+
+  get name(): string {
+    return this.task?.name ?? this.ownQueue?.path ?? '';
+  }
+
+  /** The entity of the group that it is in. */
+  get parent(): Entity | null {
+    return this.queue.owner;
+  }
+
+  get isIdlePolicy(): boolean {
+    return this.task !== null && this.task.policy === 'SCHED_IDLE';
+  }
+
+  setLoad(load: Load): void {
+    this.weight = load.weight;
+    this.inverseWeight = load.inverseWeight;
+  }
+
+  /** Counts its vruntime from the queue's origin, which may have moved while it slept. */
+  adoptOrigin(): void {
+    if (this.originNs === this.queue.originNs) return;
+    this.vruntimeNs += this.originNs - this.queue.originNs;
+    this.originNs = this.queue.originNs;
+  }
+
+  /** Keeps only its distance from `min_vruntime`, to take to another queue or class. */
+  makeRelative(): void {
+    this.vruntimeNs -= this.queue.minVruntimeNs;
+    this.originNs = 0;
+  }
+
+  makeAbsolute(): void {
+    this.vruntimeNs += this.originNs + this.queue.minVruntimeNs;
+    this.originNs = this.queue.originNs;
+    // Only a vruntime that was never made relative, and so doubles, can come near.
+    if (this.vruntimeNs > 2 ** 52) {
+      throw new InputError(`the vruntime of "${this.name}" has run 2^52 ns ahead, past what the model keeps exact`);
+    }
+  }
+}

@@ -1,0 +1,45 @@
+import { Task } from '../task.ts';
+import type { Cursor } from './script.ts';
+import type { Mutex } from './sync.ts';
+
+/**
+ * A piece of a thread's program. Each number that it yields is CPU work, in nanoseconds, to do before it goes on.
+ * After blocking the thread it yields 0, and goes on once the thread runs again.
+ */
+export type Routine = Generator<number, void, void>;
+
+/** A task, with the program that it runs and the figures that the machine keeps for it. */
+export class Thread extends Task {
+  /** While there is a routine, it runs. Otherwise the script does, and without either the thread exits. */
+  routine: Routine | null = null;
+  cursor: Cursor | null = null;
+  onExit: (() => void) | null = null;
+  isJava = false;
+  hasExited = false;
+
+  workLeftNs = 0;
+  /** Set while it spins until a time, however much of that it spends off the CPU. */
+  spinUntilNs = -1;
+  /** The time that it asked to be woken at, until it takes its next step. */
+  dueNs = -1;
+
+  blockedOn: Mutex | null = null;
+  /** What it is blocked on, in words, if that is not a timer. */
+  waitsFor = '';
+  ownedMutexes: Mutex[] = [];
+
+  cpuNs = 0;
+  waitingSinceNs = 0;
+  maxWaitNs = 0;
+  maxWaitEndNs = 0;
+  timerWakes = 0;
+  maxLatencyNs = 0;
+  totalLatencyNs = 0;
+
+  endWait(nowNs: number): void {
+    const waitNs = nowNs - this.waitingSinceNs;
+    if (waitNs <= this.maxWaitNs) return;
+    this.maxWaitNs = waitNs;
+    this.maxWaitEndNs = nowNs;
+  }
+}
