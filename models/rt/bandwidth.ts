@@ -26,7 +26,9 @@ export class RtBandwidth {
     const { rq } = this;
     if (rq.tunables.rtRuntimeNs === Infinity) return;
     this.usedNs += deltaNs;
-    if (!this.isThrottled && rq.kernel.exceedsRtRuntime(this.usedNs, rq.tunables)) this.setThrottled(true);
+    // A task that joined the class while it was throttled runs on until here.
+    if (this.isThrottled) rq.needResched = true;
+    else if (rq.kernel.exceedsRtRuntime(this.usedNs, rq.tunables)) this.setThrottled(true);
   }
 
   /** The overrun carries into the next period. */

@@ -1,9 +1,13 @@
 import { Command } from 'commander';
+import { addRunCommand } from './commands/run.ts';
+import { addVerifyCommand } from './commands/verify.ts';
 
 /** A command's file holds its flags, and imports its work only when it runs, so that `--help` starts fast. */
 export function createProgram(): Command {
   const program = new Command('schedspec')
     .description("An executable specification of Linux's CFS, of MCFS and of a real-time API for apps in a JVM")
     .exitOverride();
+  addRunCommand(program);
+  addVerifyCommand(program);
   return program;
 }

@@ -1,0 +1,86 @@
+import type { Entity } from '../models/cfs/entity.ts';
+import type { FairQueue } from '../models/cfs/fair-queue.ts';
+import type { Observer } from '../models/observer.ts';
+import type { RunQueue } from '../models/run-queue.ts';
+import type { Task } from '../models/task.ts';
+import { mixedScenarios } from './generators/mixed.ts';
+import type { Judge, Property } from './property.ts';
+
+/** A vruntime as it was last seen, in its two parts. */
+class Reading {
+  originNs = 0;
+  valueNs = -Infinity;
+}
+
+export class MonotonicWatcher implements Observer {
+  /** By entity id. */
+  private readonly vruntimes: Reading[] = [];
+  /** By the id of the group's entity plus 1; the root is at 0. */
+  private readonly minimums: Reading[] = [];
+
+  constructor(
+    private readonly rq: RunQueue,
+    private readonly judge: Judge,
+  ) {}
+
+  charged(entity: Entity): void {
+    this.see(entity);
+    this.seeMinimum(entity.queue);
+  }
+
+  woke(task: Task): void {
+    if (task.priority > 0) return;
+    if (readingAt(this.vruntimes, task.id).valueNs > -Infinity) this.judge.exercised++;
+    for (let level: Entity | null = task.entity; level !== null; level = level.parent) this.charged(level);
+  }
+
+  blocked(task: Task): void {
+    if (task.priority === 0) this.seeMinimum(task.entity.queue);
+  }
+
+  yielded(task: Task): void {
+    if (task.priority === 0) this.see(task.entity);
+  }
+
+  forked(parent: Task, child: Task): void {
+    // The two swap their vruntimes.
+    if (this.rq.tunables.childRunsFirst) this.changed(parent);
+    this.changed(child);
+  }
+
+  changed(task: Task): void {
+    readingAt(this.vruntimes, task.id).valueNs = -Infinity;
+  }
+
+  private see(entity: Entity): void {
+    const fallNs = record(readingAt(this.vruntimes, entity.id), entity.originNs, entity.vruntimeNs);
+    if (fallNs > 0) this.judge.violate(`the vruntime of "${entity.name}" fell by ${fallNs} ns`);
+  }
+
+  private seeMinimum(queue: FairQueue): void {
+    const reading = readingAt(this.minimums, queue.owner === null ? 0 : queue.owner.id + 1);
+    const fallNs = record(reading, queue.originNs, queue.minVruntimeNs);
+    if (fallNs > 0) this.judge.violate(`min_vruntime of the queue "${queue.path}" fell by ${fallNs} ns`);
+  }
+}
+
+function readingAt(readings: Reading[], index: number): Reading {
+  while (readings.length <= index) readings.push(new Reading());
+  return readings[index] as Reading;
+}
+
+/** Returns how far the value has fallen. */
+function record(reading: Reading, originNs: number, valueNs: number): number {
+  const fallNs = reading.originNs - originNs + reading.valueNs - valueNs;
+  reading.originNs = originNs;
+  reading.valueNs = valueNs;
+  return fallNs;
+}
+
+export const vruntimeMonotonic: Property = {
+  name: 'vruntime-monotonic',
+  statement: "No entity's vruntime and no queue's min_vruntime ever falls",
+  assumptions: "A fork, or a change of class, priority or group, may re-base the task's own vruntime",
+  scenarios: mixedScenarios,
+  watch: ({ machine }, judge) => new MonotonicWatcher(machine.rq, judge),
+};

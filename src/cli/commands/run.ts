@@ -1,0 +1,26 @@
+import type { Command } from 'commander';
+import type { RunOptions } from '../../run/run.ts';
+import { addJsonFlag, addPlatformFlags } from '../flags.ts';
+import { EXIT, finish, type JsonFlag, warn } from '../output.ts';
+
+export function addRunCommand(program: Command): void {
+  const command = program
+    .command('run')
+    .description('simulate a scenario, with the properties watching')
+    .argument('<file>', 'an rt-app workload')
+    .option('--duration <time>', 'how long to simulate, such as 5s')
+    .option('--no-check', 'leave the properties off, for speed')
+    .option('--seed <n>', "for the hardware's random delays")
+    .option('--fault <name>', 'run with a seeded fault');
+  addJsonFlag(addPlatformFlags(command)).action(async (file: string, { json, ...options }: RunOptions & JsonFlag) => {
+    const [{ run }, { runText }, { replayLine }] = await Promise.all([
+      import('../../run/run.ts'),
+      import('../../run/text.ts'),
+      import('../../options/replay-line.ts'),
+    ]);
+    const result = await run(file, options);
+    result.warnings.forEach(warn);
+    const text = (): string => runText(result, replayLine(['run', file], { ...options, check: undefined }));
+    finish({ json }, result, text, result.violations.length > 0 ? EXIT.violated : EXIT.ok);
+  });
+}

@@ -1,0 +1,39 @@
+import { type Command, InvalidArgumentError } from 'commander';
+
+/** Flags are only declared here. Their values go, as text, to the library function that checks them. */
+function addSysctl(assignment: string, earlier: Record<string, string> = {}): Record<string, string> {
+  const [, name, value] = /^([^=]+)=(.*)$/.exec(assignment) ?? [];
+  if (name === undefined || value === undefined) throw new InvalidArgumentError('It must be NAME=VALUE.');
+  return { ...earlier, [name.trim()]: value };
+}
+
+function parseHardware(value: string): unknown {
+  if (!value.startsWith('{')) return value;
+  try {
+    return JSON.parse(value);
+  } catch {
+    throw new InvalidArgumentError('It starts with "{", and is not JSON.');
+  }
+}
+
+export function addPlatformFlags(command: Command, cutRateHelp = 'divide vruntime by this; 1 is CFS'): Command {
+  return command
+    .option('--kernel <name>', 'paper, 2.6.35, 6.1, or a module that exports your own')
+    .option('--cut-rate <n>', cutRateHelp)
+    .option('--hz <n>', 'ticks a second')
+    .option('--sysctl <name=value>', 'set a scheduler tunable; may be repeated', addSysctl)
+    .option('--hardware <profile>', 'ideal, nexus-one, qemu, or a file', parseHardware);
+}
+
+export function addEnvelopeFlags(command: Command): Command {
+  return command
+    .option('--tasks <n>', 'how many tasks, the victim included (default: 2)')
+    .option('--nice <a..b>', "the other tasks' nice values, as in --nice=-20..0 (the default)")
+    .option('--victim-nice <n>', "the victim's nice value (default: 0)")
+    .option('--min-run <time>', 'the shortest run or sleep (default: 100us)')
+    .option('--allow <list>', 'what tasks may also do: fork,yield,lock,groups,rt,rt-api');
+}
+
+export function addJsonFlag(command: Command): Command {
+  return command.option('--json', 'print one JSON document');
+}

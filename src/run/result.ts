@@ -1,0 +1,67 @@
+import type { Thread } from '../../models/machine/thread.ts';
+import { toUs } from '../../models/time.ts';
+import type { Hackbench } from '../../models/workloads/hackbench.ts';
+import type { Violation, WatchedRun } from '../../properties/watch.ts';
+import { describeStall, findDeadlock } from './stalls.ts';
+
+export interface TaskResult {
+  readonly cpuUs: number;
+  /** Its longest unbroken time runnable and not running, an unfinished one at the end included. */
+  readonly maxWaitUs: number;
+  readonly maxWaitEndUs: number;
+  /** How late it resumed after a sleep or a timer, at worst and on average. */
+  readonly maxLatencyUs: number;
+  readonly meanLatencyUs: number;
+}
+
+export interface HackbenchResult {
+  readonly cpuUs: number;
+  readonly rounds: number;
+  readonly meanRoundUs: number | null;
+}
+
+export interface RunResult {
+  readonly durationUs: number;
+  readonly events: number;
+  readonly contextSwitches: number;
+  readonly idleUs: number;
+  readonly tasks: Readonly<Record<string, TaskResult>>;
+  readonly hackbench?: HackbenchResult;
+  /** The properties that watched: those whose assumptions the scenario meets. */
+  readonly watched: readonly string[];
+  readonly violations: readonly Violation[];
+  readonly warnings: readonly string[];
+}
+
+function taskResult(thread: Thread): TaskResult {
+  return {
+    cpuUs: toUs(thread.cpuNs),
+    maxWaitUs: toUs(thread.maxWaitNs),
+    maxWaitEndUs: toUs(thread.maxWaitEndNs),
+    maxLatencyUs: toUs(thread.maxLatencyNs),
+    meanLatencyUs: toUs(thread.totalLatencyNs / Math.max(1, thread.timerWakes)),
+  };
+}
+
+function hackbenchResult({ cpuNs, rounds, lastRoundEndNs }: Hackbench): HackbenchResult {
+  return { cpuUs: toUs(cpuNs), rounds, meanRoundUs: rounds === 0 ? null : toUs(lastRoundEndNs / rounds) };
+}
+
+export function runResult(
+  { simulation, violations, exercised }: WatchedRun,
+  warnings: readonly string[] = [],
+): RunResult {
+  const { machine, threads, workload } = simulation;
+  const deadlock = findDeadlock(simulation);
+  return {
+    durationUs: toUs(machine.nowNs),
+    events: machine.events,
+    contextSwitches: machine.contextSwitches,
+    idleUs: toUs(machine.idleNs),
+    tasks: Object.fromEntries([...threads].map(([name, thread]) => [name, taskResult(thread)])),
+    ...(workload.hackbench && { hackbench: hackbenchResult(workload.hackbench) }),
+    watched: [...exercised.keys()],
+    violations: [...violations, ...deadlock],
+    warnings: [...warnings, ...(deadlock.length > 0 ? [] : describeStall(simulation))],
+  };
+}

@@ -1,0 +1,42 @@
+import { withFault } from '../../properties/faults/index.ts';
+import { watchRun } from '../../properties/watch.ts';
+import { duration, flag, objectOf } from '../json/values.ts';
+import { faultOption } from '../options/fault-option.ts';
+import { parseOptions } from '../options/parse-options.ts';
+import { type Duration, type PlatformOptions, platformShape, resolvePlatform } from '../options/platform-options.ts';
+import { loadScenario, type ScenarioSource } from '../scenario/load.ts';
+import { seed } from '../scenario/settings.ts';
+import { type RunResult, runResult } from './result.ts';
+
+export interface RunOptions extends PlatformOptions {
+  readonly duration?: Duration;
+  /** Whether the properties watch. They do by default. */
+  readonly check?: boolean;
+  /** For the hardware's random delays. */
+  readonly seed?: number;
+  /** The name of a seeded fault to run with. */
+  readonly fault?: string;
+}
+
+const runSchema = objectOf({
+  ...platformShape,
+  duration: duration.optional(),
+  check: flag.optional(),
+  seed: seed.optional(),
+  fault: faultOption.optional(),
+});
+
+/** Simulates a scenario, with the properties watching. An option beats the scenario's own setting. */
+export async function run(source: ScenarioSource, options: RunOptions = {}): Promise<RunResult> {
+  const parsed = parseOptions(runSchema, options);
+  const loaded = loadScenario(source, {
+    ...(await resolvePlatform(parsed)),
+    ...(parsed.duration !== undefined && { durationNs: parsed.duration }),
+    ...(parsed.seed !== undefined && { seed: parsed.seed }),
+  });
+  const { kernel } = loaded.scenario;
+  const scenario = { ...loaded.scenario, kernel: parsed.fault ? withFault(kernel, parsed.fault) : kernel };
+  // The properties bring their generators, which an unchecked run need not wait for.
+  const properties = parsed.check === false ? [] : (await import('../../properties/index.ts')).PROPERTIES;
+  return runResult(watchRun(scenario, properties), loaded.warnings);
+}
