@@ -10,6 +10,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/prctl.h>
+#include <sys/resource.h>
 #include <sys/syscall.h>
 #include <sys/wait.h>
 #include <time.h>
@@ -18,6 +19,7 @@
 #define MS 1000000LL
 #define SECOND 1000000000LL
 #define TRACING "/sys/kernel/tracing/"
+#define ROOT_GROUP "/cgroup"
 
 #define MUST(call) ({ long result = (call); if (result < 0) err(1, "%s", #call); result; })
 
@@ -94,25 +96,13 @@ static inline void write_file(const char *path, const char *text)
 	close(file);
 }
 
-/* The argument of sched_setattr(2), under a name that no C library has taken. */
-struct policy {
-	uint32_t size, policy;
-	uint64_t flags;
-	int32_t nice;
-	uint32_t rt_priority;
-	uint64_t runtime_ns, deadline_ns, period_ns;
-};
-
-/* `priority` is a nice value under the fair policies. */
-static inline long set_policy(pid_t thread, int policy, int priority)
+static inline int is_real_time(int policy)
 {
-	int real_time = policy == SCHED_FIFO || policy == SCHED_RR;
-	struct policy wanted = {
-		.size = sizeof(wanted),
-		.policy = policy,
-		.nice = real_time ? 0 : priority,
-		.rt_priority = real_time ? priority : 0,
-	};
+	return policy == SCHED_FIFO || policy == SCHED_RR;
+}
 
-	return syscall(SYS_sched_setattr, thread, &wanted, 0);
+/* `priority` counts only under a real-time policy. The nice value stays as it is. */
+static inline int set_policy(pid_t thread, int policy, int priority)
+{
+	return sched_setscheduler(thread, policy, &(struct sched_param){ is_real_time(policy) ? priority : 0 });
 }

@@ -12,7 +12,7 @@
 
 #define TUNABLES "/sys/kernel/debug/sched/"
 #define CUT_RATE "/proc/sys/kernel/sched_cut_rate"
-#define ROOT_GROUP "/cgroup"
+/* No task is given this one, so that the stage can always end the run. */
 #define TOP_PRIORITY 99
 /* Idle time costs the host nothing, and lets kernel threads and the throttling timer go quiet. */
 #define LEAD_IN_NS (20 * SECOND)
@@ -196,6 +196,8 @@ static void level_vruntimes(void)
 	for (int i = 0; i < task_count; i++) {
 		MUST(set_policy(tasks[i].thread, SCHED_FIFO, 1));
 		MUST(set_policy(tasks[i].thread, tasks[i].policy, tasks[i].priority));
+		if (!is_real_time(tasks[i].policy))
+			MUST(setpriority(PRIO_PROCESS, tasks[i].thread, tasks[i].priority));
 	}
 	restore();
 }
@@ -217,6 +219,14 @@ static void append_files(FILE *output, const char *pattern)
 	globfree(&files);
 }
 
+static int64_t tick_ns(void)
+{
+	struct timespec resolution;
+
+	MUST(clock_getres(CLOCK_MONOTONIC_COARSE, &resolution));
+	return to_ns(resolution);
+}
+
 /* Whether the record is the state that the trace starts from, with nothing runnable but the stage. */
 static int record_start(int64_t zero_ns)
 {
@@ -225,7 +235,7 @@ static int record_start(int64_t zero_ns)
 
 	write_file(TRACING "tracing_on", "0");
 	write_file(TRACING "trace", "");
-	fprintf(start, "zero %ld\nrelease %s", zero_ns, first_line("/proc/sys/kernel/osrelease"));
+	fprintf(start, "zero %ld\ntick %ld\nrelease %s", zero_ns, tick_ns(), first_line("/proc/sys/kernel/osrelease"));
 	for (int i = 0; i < task_count; i++)
 		fprintf(start, "thread %d\n", tasks[i].thread);
 	append_files(start, TUNABLES "debug");
@@ -234,14 +244,6 @@ static int record_start(int64_t zero_ns)
 	write_file(TRACING "tracing_on", "1");
 	sscanf(first_line("/proc/loadavg"), "%*s %*s %*s %d", &runnable);
 	return runnable == 1;
-}
-
-/* Only the deadline class takes the CPU back from a task that spins at the top real-time priority. */
-static void outrank_every_task(void)
-{
-	struct policy deadline = { sizeof(deadline), SCHED_DEADLINE, .runtime_ns = 10 * MS, .deadline_ns = 10 * SECOND };
-
-	MUST(syscall(SYS_sched_setattr, 0, &deadline, 0));
 }
 
 static void clear_stage(void)
@@ -265,8 +267,7 @@ static void check_players(void)
 
 int main(void)
 {
-	int64_t duration_ns = next_number(stdin), tick_ns = next_number(stdin), tick_phase_ns = next_number(stdin);
-	int uses_top_priority = next_number(stdin);
+	int64_t duration_ns = next_number(stdin), tick_phase_ns = next_number(stdin);
 	int64_t zero_ns;
 
 	atexit(clear_stage);
@@ -276,7 +277,7 @@ int main(void)
 	start_players(stdin);
 
 	/* The kernel ticks when the monotonic clock is a multiple of the tick's length. */
-	zero_ns = (now_ns() + LEAD_IN_NS) / tick_ns * tick_ns - tick_phase_ns;
+	zero_ns = (now_ns() + LEAD_IN_NS) / tick_ns() * tick_ns() - tick_phase_ns % tick_ns();
 	set_start_times(zero_ns);
 	sleep_until(zero_ns - LEAD_IN_NS / 2);
 	level_vruntimes();
@@ -285,8 +286,6 @@ int main(void)
 
 		override(path, next_word(stdin));
 	}
-	if (uses_top_priority)
-		outrank_every_task();
 	do {
 		sleep_until(now_ns() + 500 * MS);
 		if (now_ns() > zero_ns - 2 * SECOND)

@@ -1,4 +1,5 @@
 import { Command } from 'commander';
+import { addConfirmCommand } from './commands/confirm.ts';
 import { addRunCommand } from './commands/run.ts';
 import { addVerifyCommand } from './commands/verify.ts';
 
@@ -9,5 +10,6 @@ export function createProgram(): Command {
     .exitOverride();
   addRunCommand(program);
   addVerifyCommand(program);
+  addConfirmCommand(program);
   return program;
 }

@@ -1,6 +1,6 @@
 import { appendFileSync, existsSync, mkdirSync, readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { InputError } from '../../models/input-error.ts';
 import { writeWhole } from '../io/files.ts';
 import { cached, cacheEntry } from './cache.ts';
@@ -41,7 +41,7 @@ function imageEntry(cache: string): string {
 export function buildRequirements({ cache, source }: KernelBuild): Requirement[] {
   if (existsSync(imageEntry(cache))) return [];
   return [
-    [source, 'linux-source-6.1'],
+    [resolve(source), 'linux-source-6.1'],
     ['/usr/include/gelf.h', 'libelf-dev'],
     ['xz', 'xz-utils'],
     ['ld', 'binutils'],
@@ -64,7 +64,7 @@ async function build(workshop: string, { cache, source, onProgress }: KernelBuil
 
   onProgress(`building the kernel, once, into ${cache}: unpacking`);
   mkdirSync(tree);
-  await step('tar', ['--extract', '--strip-components=1', '--no-same-owner', '--file', source]);
+  await step('tar', ['--extract', '--strip-components=1', '--no-same-owner', '--file', resolve(source)]);
   await step('patch', ['--batch', '--forward', '--fuzz=0', '-p1', '--input', PATCH]);
 
   onProgress('building the kernel: configuring');

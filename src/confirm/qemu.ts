@@ -40,17 +40,11 @@ export interface Boot {
   readonly received: ReadonlyMap<string, Buffer>;
 }
 
-export interface BootOptions {
-  readonly image: string;
-  readonly timeLimitMs: number;
-  readonly onLine: (line: string) => void;
-}
-
-export async function boot(files: Files, { image, timeLimitMs, onLine }: BootOptions): Promise<Boot> {
+export async function boot(files: Files, image: string, timeLimitMs: number): Promise<Boot> {
   const cwd = mkdtempSync(join(tmpdir(), 'schedspec-guest-'));
   try {
     writeFileSync(join(cwd, 'initramfs'), cpioArchive(files));
-    const { ending, output } = await runProgram(QEMU[0], qemuArguments(image), { cwd, timeLimitMs, onLine });
+    const { ending, output } = await runProgram(QEMU[0], qemuArguments(image), { cwd, timeLimitMs });
     const sent = join(cwd, 'sent');
     return { ending, console: output, received: receivedFiles(existsSync(sent) ? readFileSync(sent) : Buffer.of()) };
   } finally {
