@@ -1,3 +1,6 @@
+import { MAX_NICE, MAX_RT_PRIORITY, MIN_RT_PRIORITY } from '../../models/policy.ts';
+import type { Scheduling } from '../../models/workloads/task-spec.ts';
+
 /** A thread as one line shows it. `prio` is the kernel's: -1 deadline, 0 to 99 real-time, 100 to 139 fair. */
 export interface ThreadRef {
   readonly pid: number;
@@ -39,7 +42,9 @@ export type EventBody =
   | { readonly kind: 'set-policy'; readonly pid: number; readonly policy: string; readonly priority: number }
   | { readonly kind: 'set-group'; readonly pid: number; readonly group: string }
   /** The kernel dropped events of this CPU just before here. */
-  | { readonly kind: 'lost' };
+  | { readonly kind: 'lost' }
+  /** A line that could not be read, which may have been any event. */
+  | { readonly kind: 'damaged' };
 
 export interface EventContext {
   readonly line: number;
@@ -69,4 +74,20 @@ export const RT_PERIOD_TIMER = 'sched_rt_period_timer';
 
 export function needsResched({ flags }: EventContext): boolean {
   return flags !== undefined && /^.[NnB]/.test(flags);
+}
+
+/** Undefined without a flags column. */
+export function inInterrupt({ flags }: EventContext): boolean | undefined {
+  return flags === undefined ? undefined : /^.{2,3}[hHsZz]/.test(flags);
+}
+
+/** The kernel's single scale, from a real-time priority or else a nice value. */
+export function prioOf(rtPriority: number, nice: number): number {
+  return rtPriority > 0 ? MAX_RT_PRIORITY - rtPriority : NICE_0_PRIO + nice;
+}
+
+/** A priority shows no policy, so a real-time thread is taken as FIFO, and a deadline thread as the most urgent one. */
+export function schedulingOfPrio(prio: number): Scheduling {
+  if (prio >= FIRST_FAIR_PRIO) return { policy: 'SCHED_OTHER', priority: Math.min(prio - NICE_0_PRIO, MAX_NICE) };
+  return { policy: 'SCHED_FIFO', priority: Math.max(MIN_RT_PRIORITY, MAX_RT_PRIORITY - Math.max(prio, 0)) };
 }

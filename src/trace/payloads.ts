@@ -5,7 +5,7 @@ type PayloadParser = (text: string) => EventBody | undefined;
 type Groups = readonly (string | undefined)[];
 
 /** A name may hold spaces, colons and dashes. Its bound keeps two lines that ran together from reading as one. */
-export const MAX_COMM_LENGTH = 63;
+const MAX_COMM_LENGTH = 63;
 const COMM = `(.{0,${MAX_COMM_LENGTH}}?)`;
 const PRIO = String.raw`(-?\d{1,3})`;
 const PID = String.raw`(\d{1,10})`;
@@ -26,6 +26,11 @@ const FORK = form(`(?:parent_)?comm=${COMM} (?:parent_)?pid=${PID} child_comm=${
 const MIGRATE = form(String.raw`${named('')} .*?dest_cpu=(\d+)`);
 const INHERIT = form(String.raw`comm=${COMM} pid=${PID} oldprio=-?\d+ newprio=${PRIO}${END}`);
 const MARKER = form(String.raw`sched_(?:setattr|move) pid=${PID} (?:policy=(\w+) priority=${PRIO}|group=(.+))$`);
+
+/** A task's name as a trace can hold it: one line of bounded length, with nothing that reads as a field or a column. */
+export function commOf(name: string): string {
+  return name.replace(/[\p{Cc}\p{Cs}\p{Zl}\p{Zp}=[\]]|^[\s#]|\s$/gu, '_').slice(0, MAX_COMM_LENGTH).replace(/[\s\p{Cs}]$/u, '_');
+}
 
 function thread(groups: Groups, first: number): ThreadRef {
   return { comm: groups[first] ?? '', pid: Number(groups[first + 1]), prio: Number(groups[first + 2]) };

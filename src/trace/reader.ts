@@ -106,15 +106,19 @@ export class TraceReader {
     const lost = LOST.exec(text.trimStart());
     if (lost) {
       this.losses++;
-      const cpu = Number(lost[1] ?? lost[2]);
-      this.listener({ kind: 'lost' }, { line: this.lines, timeNs: this.durationNs, cpu, pid: -1, flags: undefined });
+      this.notify({ kind: 'lost' }, Number(lost[1] ?? lost[2]));
     } else if (!NO_EVENT.test(text)) {
       this.noteDamage();
     }
   }
 
+  private notify(event: EventBody, cpu: number): void {
+    this.listener(event, { line: this.lines, timeNs: this.durationNs, cpu, pid: -1, flags: undefined });
+  }
+
   private noteDamage(): void {
     if (this.damaged.count++ < MAX_DAMAGED_LISTED) this.damaged.lines.push(this.lines);
+    this.notify({ kind: 'damaged' }, 0);
   }
 }
 

@@ -87,6 +87,7 @@ class Timeline {
   constructor(private readonly listener: TimelineListener) {}
 
   observe(event: EventBody, at: EventContext): void {
+    if (event.kind === 'damaged') return;
     this.source.observe(event, at);
     const cpu = this.cpu(at.cpu);
     if (event.kind === 'lost') return this.forget(at.cpu, cpu);

@@ -1,5 +1,5 @@
 import { US } from '../../models/time.ts';
-import { type EventBody, type EventContext, IDLE_PID } from './events.ts';
+import { type EventBody, type EventContext, IDLE_PID, inInterrupt } from './events.ts';
 
 /** Without a flags column nothing marks the end of a timer interrupt. Its wake-ups follow it within this time. */
 const TIMER_INTERRUPT_NS = 50 * US;
@@ -22,9 +22,8 @@ export class WakeSource {
   }
 
   /** Whether the thread on the CPU itself caused the event. */
-  isThread({ cpu, pid, flags, timeNs }: EventContext): boolean {
-    if (pid <= IDLE_PID) return false;
-    if (flags !== undefined) return !/^.{2,3}[hHsZz]/.test(flags);
-    return !this.depth.get(cpu) && timeNs - (this.timerNs.get(cpu) ?? -Infinity) > TIMER_INTERRUPT_NS;
+  isThread(at: EventContext): boolean {
+    const followsTimer = at.timeNs - (this.timerNs.get(at.cpu) ?? -Infinity) <= TIMER_INTERRUPT_NS;
+    return at.pid > IDLE_PID && !(inInterrupt(at) ?? (followsTimer || (this.depth.get(at.cpu) ?? 0) > 0));
   }
 }

@@ -34,6 +34,7 @@ class Evidence {
     const hackbench = new HackbenchSampler();
     const cyclictest = new CyclictestReader();
     const trace = new TraceReader(file, (event, at) => {
+      if (event.kind === 'damaged') return;
       (cpus[at.cpu] ??= new CpuSampler(this.samples)).observe(event, at);
       hackbench.observe(event, at);
     });

@@ -1,7 +1,7 @@
 import { InputError } from '../../../models/input-error.ts';
 import { formatNs, SECOND } from '../../../models/time.ts';
 import { printable } from '../../report/text.ts';
-import { FIRST_FAIR_PRIO, NICE_0_PRIO } from '../events.ts';
+import { NICE_0_PRIO, schedulingOfPrio } from '../events.ts';
 import { KernelSigns } from '../kernel-signs.ts';
 import { nameThreads, readTimeline, type Slice, type Thread } from '../timeline.ts';
 import { checkWindow, type TraceWindow } from '../window.ts';
@@ -29,7 +29,6 @@ export interface ImportedTrace {
 
 type Slices = Map<Thread, Slice[]>;
 
-const MAX_RT_PRIORITY = 99;
 const cpuTimeNs = (slices: readonly Slice[]): number => slices.reduce((sum, s) => sum + s.endNs - s.startNs, 0);
 
 function busiestCpu(slices: Slices): number | undefined {
@@ -55,12 +54,6 @@ function chosen(slices: Slices, wanted: readonly string[], file: string): Slices
   return new Map([...slices].filter(([thread]) => wanted.some((name) => matches(thread, name))));
 }
 
-/** A trace shows no policy, so a real-time thread is taken as FIFO, and a deadline thread as the most urgent one. */
-function schedulingOf(prio: number): object {
-  if (prio >= FIRST_FAIR_PRIO) return { policy: 'SCHED_OTHER', priority: Math.min(prio - NICE_0_PRIO, 19) };
-  return { policy: 'SCHED_FIFO', priority: Math.max(1, MAX_RT_PRIORITY - Math.max(prio, 0)) };
-}
-
 /** rt-app tells repeated events apart by a number after the key. */
 function eventsOf(steps: readonly Step[]): object {
   return Object.fromEntries(steps.map((step, index) => [`${step.event}${index}`, 'us' in step ? step.us : step.name]));
@@ -69,11 +62,11 @@ function eventsOf(steps: readonly Step[]): object {
 function taskOf({ delayUs, phases }: Program): Record<string, unknown> {
   const [first, ...later] = phases;
   const start = delayUs === undefined ? { instance: 0 } : delayUs > 0 ? { delay: delayUs } : {};
-  const head = { ...schedulingOf(first?.prio ?? NICE_0_PRIO), ...start, loop: 1 };
+  const head = { ...schedulingOfPrio(first?.prio ?? NICE_0_PRIO), ...start, loop: 1 };
   if (later.length === 0) return { ...head, ...eventsOf(first?.steps ?? []) };
   const named = phases.map(({ prio, steps }, index) => [
     `p${index}`,
-    { ...schedulingOf(prio), loop: 1, ...eventsOf(steps) },
+    { ...schedulingOfPrio(prio), loop: 1, ...eventsOf(steps) },
   ]);
   return { ...head, phases: Object.fromEntries(named) };
 }

@@ -1,0 +1,59 @@
+import type { RunQueue } from '../../models/run-queue.ts';
+import type { Task } from '../../models/task.ts';
+import type { TracedTask } from './cast.ts';
+import type { Charge } from './steps.ts';
+import type { Vruntimes } from './vruntimes.ts';
+
+/** Moves the model's clock by the lengths of the trace's charges, and has each checked as the model makes it. */
+export class Charges {
+  private due: Charge | undefined;
+  /** The trace's time at the latest charge or switch. */
+  private syncedNs = 0;
+
+  constructor(
+    private readonly rq: RunQueue,
+    private readonly vruntimes: Vruntimes,
+  ) {}
+
+  /** The model has charged this task. */
+  made(task: Task | null): void {
+    const { due } = this;
+    if (!due || task !== this.rq.current) return;
+    this.due = undefined;
+    this.syncedNs = due.at.timeNs;
+    if (task?.priority === 0) this.vruntimes.check(task as TracedTask, due);
+  }
+
+  /** Runs an operation whose charge, if it has one, is `charge`. Says whether the model made that charge there. */
+  during(charge: Charge | undefined, operation: () => void): boolean {
+    const { current } = this.rq;
+    if (charge && current) this.rq.clockNs = current.entity.execStartNs + charge.runtimeNs;
+    this.due = charge;
+    operation();
+    const isMade = charge !== undefined && this.due === undefined;
+    this.due = undefined;
+    return isMade;
+  }
+
+  /** As `during`, for a charge that is made in any case. */
+  always(charge: Charge | undefined, operation: () => void): void {
+    if (!this.during(charge, operation) && charge) this.during(charge, () => this.rq.updateCurr());
+  }
+
+  sync(timeNs: number): void {
+    this.syncedNs = timeNs;
+  }
+
+  /** For a real-time task on a kernel that prints no charges for it. */
+  follow(timeNs: number): void {
+    this.rq.clockNs += Math.max(0, timeNs - this.syncedNs);
+    this.syncedNs = timeNs;
+  }
+
+  /** Where no charge says what the clock is, the timestamps do, to a few microseconds. */
+  estimate(timeNs: number, mostNs: number): void {
+    const { rq } = this;
+    const sinceNs = Math.max(0, Math.min(timeNs - this.syncedNs, mostNs));
+    rq.clockNs = Math.max(rq.clockNs, (rq.current?.entity.execStartNs ?? rq.clockNs) + sinceNs);
+  }
+}

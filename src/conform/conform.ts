@@ -1,0 +1,57 @@
+import { z } from 'zod';
+import type { Scenario } from '../../models/scenario.ts';
+import { objectOf } from '../json/values.ts';
+import { parseOptions } from '../options/parse-options.ts';
+import { type PlatformOptions, platformShape, resolvePlatform } from '../options/platform-options.ts';
+import { loadScenario, type ScenarioSource } from '../scenario/load.ts';
+import { inferChanges } from './infer-changes.ts';
+import { inferForks } from './infer-forks.ts';
+import { loadSteps } from './load-steps.ts';
+import { Replay } from './replay.ts';
+import { Roster } from './roster.ts';
+import { loadStart, type StartState } from './start.ts';
+import { type CheckKind, type Counts, type Divergence, Tally } from './tally.ts';
+
+export interface ConformOptions extends PlatformOptions {
+  /** The state just before the trace, or the path of a file that holds it. Without it, state is learned on the way. */
+  readonly start?: string | StartState;
+}
+
+export interface Conformance extends Readonly<Counts> {
+  /** `undetermined` if the trace decides no check at all. */
+  readonly verdict: 'agrees' | 'diverged' | 'undetermined';
+  readonly byCheck: Readonly<Record<CheckKind, Readonly<Counts>>>;
+  readonly firstDivergence: Divergence | null;
+  readonly warnings: readonly string[];
+}
+
+const conformSchema = objectOf({ ...platformShape, start: z.custom<string | StartState>().optional() });
+
+/** As `conform`, for a scenario that is already loaded. */
+export async function replayTrace(scenario: Scenario, traceFile: string, start?: StartState): Promise<Conformance> {
+  const { pieces, style, signs, warnings } = await loadSteps(traceFile);
+  const tally = new Tally();
+  pieces.forEach((steps, index) => {
+    const roster = new Roster(scenario, index === 0 ? start : undefined);
+    inferForks(steps, style.isModern);
+    new Replay(inferChanges(steps, roster), roster, style, tally).run();
+  });
+  if (signs.hz !== undefined && signs.hz !== scenario.hz) {
+    warnings.push(`the trace ticks at ${signs.hz} Hz, and the scenario says ${scenario.hz}`);
+  }
+  const [checks, divergences, undetermined] = [tally.total('checks'), tally.total('divergences'), tally.total('undetermined')];
+  const verdict = divergences > 0 ? 'diverged' : checks > undetermined ? 'agrees' : 'undetermined';
+  return { verdict, checks, divergences, undetermined, byCheck: tally.byCheck, firstDivergence: tally.first, warnings };
+}
+
+/**
+ * Replays a real kernel's trace through the simulator's run queue. The trace gives only what the outside world decides;
+ * the model predicts every vruntime, pick and preemption.
+ */
+export async function conform(source: ScenarioSource, traceFile: string, options: ConformOptions = {}): Promise<Conformance> {
+  const parsed = parseOptions(conformSchema, options);
+  // The trace has its own length, and one here keeps the reader from simulating the scenario to find it.
+  const { scenario, warnings } = loadScenario(source, { ...(await resolvePlatform(parsed)), durationNs: 1 });
+  const result = await replayTrace(scenario, traceFile, parsed.start === undefined ? undefined : loadStart(parsed.start));
+  return { ...result, warnings: [...warnings, ...result.warnings] };
+}

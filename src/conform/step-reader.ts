@@ -1,0 +1,126 @@
+import { POLICIES } from '../../models/policy.ts';
+import { US } from '../../models/time.ts';
+import {
+  type EventBody,
+  type EventContext,
+  type EventOf,
+  FIRST_FAIR_PRIO,
+  inInterrupt,
+  isTick,
+  RT_PERIOD_TIMER,
+} from '../trace/events.ts';
+import type { Action, Change, Charge, Step } from './steps.ts';
+
+/** Without flags, only its nearness says that a charge is the tick's own. */
+const TICK_HANDLER_NS = 200 * US;
+
+/** Groups the lines of an unbroken piece of trace into the kernel's operations. */
+export class StepReader {
+  readonly steps: Step[] = [];
+  /** A charge, and a `sched_waking`, whose operation's own line may still follow. */
+  private charge: Charge | undefined;
+  private waking: EventContext | undefined;
+  /** By the thread that made them: the marker of a change, and the placing of a child that has no pid yet. */
+  private readonly announced = new Map<number, { readonly index: number; readonly pid: number; readonly change: Change }>();
+  private readonly placed = new Map<number, number>();
+  private awaitsCharge = false;
+
+  add(event: EventBody, at: EventContext): void {
+    if (event.kind === 'charge') return this.addCharge({ ...event, at });
+    this.awaitsCharge = false;
+    switch (event.kind) {
+      case 'switch':
+        return this.push(event, at, true);
+      case 'waking':
+        this.flush();
+        this.waking = at;
+        return;
+      case 'wakeup':
+      case 'wakeup-new':
+        return this.addWake(event, at);
+      case 'timer':
+        this.push({ kind: isTick(event.handler) ? 'tick' : event.handler === RT_PERIOD_TIMER ? 'period-end' : 'other' }, at);
+        this.awaitsCharge = isTick(event.handler);
+        return;
+      case 'yield':
+        return this.push({ kind: 'yield' }, at);
+      case 'inherit':
+        return this.push({ kind: 'change', pid: event.thread.pid, change: { to: 'inherited', prio: event.thread.prio }, isTimed: true }, at);
+      case 'place-child':
+        this.push({ kind: 'other' }, at);
+        this.placed.set(at.pid, this.steps.length - 1);
+        this.awaitsCharge = true;
+        return;
+      case 'fork':
+        return this.addFork(event, at);
+      case 'set-policy':
+      case 'set-group':
+        return this.announce(event, at);
+      case 'policy-changed':
+      case 'group-changed':
+        return this.addChange(event.kind, at);
+      default:
+    }
+  }
+
+  /** Ends the last operation. */
+  flush(): void {
+    const { charge } = this;
+    if (charge) this.steps.push({ kind: 'charge', at: charge.at, first: charge.at, charge });
+    this.charge = this.waking = undefined;
+  }
+
+  private push(action: Action, at: EventContext, ownsCharge = false): void {
+    if (!ownsCharge) this.flush();
+    // The kernel clears the flag before it writes a switch.
+    const first = this.waking ?? this.charge?.at ?? (action.kind === 'switch' ? undefined : at);
+    this.steps.push({ ...action, at, first, charge: this.charge });
+    this.charge = this.waking = undefined;
+  }
+
+  private addCharge(charge: Charge): void {
+    const last = this.awaitsCharge ? this.steps.at(-1) : undefined;
+    this.awaitsCharge = false;
+    const isOwn = last?.kind !== 'tick' || (inInterrupt(charge.at) ?? charge.at.timeNs - last.at.timeNs < TICK_HANDLER_NS);
+    if (last && isOwn) {
+      last.charge = charge;
+    } else {
+      if (this.charge) this.flush();
+      this.charge = charge;
+    }
+  }
+
+  private addWake({ kind, thread, success }: EventOf<'waking' | 'wakeup' | 'wakeup-new'>, at: EventContext): void {
+    // An interrupt's wake-up cannot own a charge from before the interrupt, and queueing a real-time task charges nobody.
+    const isSameContext = this.charge && inInterrupt(this.charge.at) === inInterrupt(at);
+    const ownsCharge = !this.charge || (isSameContext && thread.prio >= FIRST_FAIR_PRIO && success !== false);
+    this.push({ kind: 'wake', thread, isNew: kind === 'wakeup-new', wasQueued: success === false }, at, ownsCharge);
+  }
+
+  private addFork({ parentPid, childPid }: EventOf<'fork'>, at: EventContext): void {
+    const index = this.placed.get(at.pid) ?? -1;
+    const probe = this.steps[index];
+    this.placed.delete(at.pid);
+    if (probe) this.steps[index] = { ...probe, kind: 'fork', parentPid, childPid, isTimed: true };
+    this.push(probe ? { kind: 'other' } : { kind: 'fork', parentPid, childPid, isTimed: false }, at);
+  }
+
+  /** A change that reaches no probe, as from SCHED_OTHER to SCHED_BATCH, stays at its marker. */
+  private announce(event: EventOf<'set-policy' | 'set-group'>, at: EventContext): void {
+    const policy = event.kind === 'set-policy' ? POLICIES.find((name) => name === event.policy) : undefined;
+    const change: Change | undefined =
+      event.kind === 'set-group' ? { to: 'group', path: event.group } : policy && { to: 'policy', policy, priority: event.priority };
+    if (!change) return;
+    this.push({ kind: 'change', pid: event.pid, change, isTimed: false }, at);
+    this.announced.set(at.pid, { index: this.steps.length - 1, pid: event.pid, change });
+  }
+
+  private addChange(probe: 'policy-changed' | 'group-changed', at: EventContext): void {
+    const announced = this.announced.get(at.pid);
+    const marker = this.steps[announced?.index ?? -1];
+    if (!announced || !marker || (announced.change.to === 'group') !== (probe === 'group-changed')) return;
+    this.announced.delete(at.pid);
+    this.steps[announced.index] = { ...marker, kind: 'other' };
+    this.push({ kind: 'change', pid: announced.pid, change: announced.change, isTimed: true }, at, true);
+  }
+}
