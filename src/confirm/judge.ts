@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import type { Scenario } from '../../models/scenario.ts';
 import { PROPERTIES } from '../../properties/index.ts';
 import { watchRun } from '../../properties/watch.ts';
+import { type Conformance, replayTrace } from '../conform/conform.ts';
 import { writeJson, writeWhole } from '../io/files.ts';
 import { type RunResult, runResult } from '../run/result.ts';
 import { scenarioToJson } from '../scenario/write-scenario.ts';
@@ -12,8 +13,6 @@ import { differences, onBootedKernel } from './booted.ts';
 import type { Failure, Recording } from './guest.ts';
 import type { Job } from './job.ts';
 import { kernelFigures, type KernelFigures } from './kernel-figures.ts';
-
-type Conformance = { checks: number; divergences: number; undetermined: number };
 
 /** A recorded case, in files that `conform` and `inspect` read. */
 export interface CaseFiles {
@@ -79,13 +78,13 @@ async function judgeRecording(trial: Trial, recording: Recording, scratch: strin
     new Map(Object.entries(model.tasks)),
     new Map(Object.entries(kernel.tasks)),
   );
-  const conformance = null as Conformance | null;
-  const agrees = comparison.mismatches.length === 0 && (conformance?.divergences ?? 0) === 0;
+  const conformance = job.detail === 'full' ? await replayTrace(played, trace, start.state) : null;
+  const agrees = comparison.mismatches.length === 0 && (conformance === null || conformance.verdict === 'agrees');
 
   const files = trial.keep || !agrees ? writeCase(stem, played, recording) : null;
   if (files) writeJson(`${stem}.observed.json`, kernel);
   const booted = { release: start.release, hz: scenario.hz, cutRate: scenario.cutRate, player: job.player };
-  const notes = [...differences(trial.scenario, scenario, start), ...job.notes];
+  const notes = [...differences(trial.scenario, scenario, start), ...job.notes, ...(conformance?.warnings ?? [])];
   return { agrees, model, kernel, ...comparison, conformance, booted, notes, files };
 }
 

@@ -78,10 +78,10 @@ export function rtAppPlayer({ tasks, priorityInheritance }: Scenario): Player {
   const threads = roles.map(
     (role, index) => `"${threadName(role.name)}": ${JSON.stringify(threadToJson(role, index, resource))}`,
   );
-  // The guest's init fills in the calibration.
+  // The guest's init fills in the calibration. In 1.0, a "log_size" of "disable" turns the log on.
   const global = {
     calibration: '@LOOP_NS@',
-    log_size: 'disable',
+    log_size: 0,
     logdir: '.',
     lock_pages: false,
     pi_enabled: priorityInheritance,

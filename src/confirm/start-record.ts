@@ -1,19 +1,6 @@
 import { POLICIES } from '../../models/policy.ts';
+import type { StartState } from '../conform/start.ts';
 import { POLICY_NUMBERS } from './cast.ts';
-
-/** The scheduler's state as the trace starts, in the form that `conform --start` reads. */
-export interface StartJson {
-  readonly minVruntime: number;
-  readonly groups: readonly { readonly path: string; readonly minVruntime: number; readonly vruntime: number }[];
-  readonly tasks: readonly {
-    readonly pid: number;
-    readonly comm: string;
-    readonly policy: string;
-    readonly prio: number;
-    readonly vruntime: number;
-    readonly group: string;
-  }[];
-}
 
 export interface StartRecord {
   readonly release: string;
@@ -22,7 +9,7 @@ export interface StartRecord {
   readonly zeroNs: number;
   /** The ids of the players' threads, in the plan's order. */
   readonly threadIds: readonly number[];
-  readonly state: StartJson;
+  readonly state: StartState;
 }
 
 function field(text: string, name: string): string {
@@ -46,8 +33,7 @@ export function parseStartRecord(text: string): StartRecord {
   const tasks = threads.map((thread) => {
     const [, comm = '', pid] = /^(.*) \((\d+), /.exec(thread) ?? [];
     const figures = thread.slice(thread.indexOf('\n'));
-    const policy =
-      POLICIES.find((name) => POLICY_NUMBERS[name] === Number(field(figures, 'policy'))) ?? 'SCHED_DEADLINE';
+    const policy = POLICIES.find((name) => POLICY_NUMBERS[name] === Number(field(figures, 'policy'))) ?? 'SCHED_OTHER';
     const [prio, vruntime] = [Number(field(figures, 'prio')), nanoseconds(figures, 'se.vruntime')];
     return { pid: Number(pid), comm, policy, prio, vruntime, group: groupOf.get(Number(pid)) ?? '/' };
   });

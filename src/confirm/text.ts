@@ -50,8 +50,13 @@ function figureLines({ reproduced, phasesTried, mismatches }: Confirmation): str
 
 function traceLines({ conformance }: Confirmation): string[] {
   if (conformance === null) return ['the trace was not replayed'];
-  const { checks, divergences, undetermined } = conformance;
-  return [`trace: ${count(checks)} checks, ${count(divergences)} divergences, ${count(undetermined)} undetermined`];
+  const { checks, divergences, undetermined, firstDivergence: first } = conformance;
+  return [
+    `trace: ${count(checks)} checks, ${count(divergences)} divergences, ${count(undetermined)} undetermined`,
+    ...(first
+      ? [`first on line ${first.line}: ${first.what} is ${first.kernel} on the kernel, and ${first.model} in the model`]
+      : []),
+  ];
 }
 
 function outcomeText(result: Confirmation | GuestFailure, replay: string): string {
