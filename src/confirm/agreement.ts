@@ -1,8 +1,9 @@
 import { extendProfile } from '../../models/hardware/index.ts';
 import { QEMU } from '../../models/hardware/qemu.ts';
+import { Random } from '../../models/random.ts';
 import type { Scenario } from '../../models/scenario.ts';
 import { simulate } from '../../models/simulation.ts';
-import { toUs } from '../../models/time.ts';
+import { toUs, US } from '../../models/time.ts';
 import { tunablesOf } from '../../models/tunables.ts';
 
 export interface TaskFigures {
@@ -23,25 +24,44 @@ export interface Mismatch {
 export interface Comparison {
   /** Whether every figure is within the tolerance of the scenario's own run, with no sweep. */
   readonly reproduced: boolean;
-  /** How many runs on the `qemu` profile it took, each at a tick phase of its own. */
-  readonly phasesTried: number;
+  /** How many more runs it took, each with a tick phase and costs that the guest could have. */
+  readonly sweepRuns: number;
   readonly mismatches: readonly Mismatch[];
 }
 
 const CPU_SHARE_OF_DURATION = 0.04;
 const SHARE_OF_WAIT = 0.05;
 const WAIT_TICKS = 1.1;
-const MAX_PHASES = 256;
-const MAX_SWEEP_EVENTS = 100_000_000;
-/** Steps of the golden ratio cover the tick evenly, wherever the sweep stops. */
-const PHASE_STEP = (Math.sqrt(5) - 1) / 2;
+const MAX_SWEEP_RUNS = 4096;
+const MAX_SWEEP_EVENTS = 50_000_000;
 const FIGURES = ['cpuUs', 'maxWaitUs'] as const;
 
-/** The scenario on the guest's hardware, with its tick this share of a tick later. */
-export function onGuestHardware(scenario: Scenario, shift = 0): Scenario {
-  const { tickNs } = tunablesOf(scenario);
-  const tickPhaseNs = Math.round(scenario.hardware.timing.tickPhaseNs + shift * tickNs) % tickNs;
+/** The guest's costs in microseconds, least and most. They depend on the player, and on how many lines a call traces. */
+const GUEST_COSTS_US = {
+  interruptNs: [4, 24],
+  contextSwitchNs: [2, 12],
+  syscallNs: [0.5, 24],
+  forkNs: [40, 240],
+  exitNs: [10, 160],
+} as const;
+
+/** The scenario on the `qemu` profile, with its own tick phase. */
+export function onGuestHardware(scenario: Scenario): Scenario {
+  const { tickPhaseNs } = scenario.hardware.timing;
   return { ...scenario, hardware: extendProfile(QEMU, { tickPhaseNs }), delays: 'random' };
+}
+
+/** Every other run keeps the scenario's tick phase, which the guest sets to within microseconds. */
+function variation(scenario: Scenario, seed: number): Scenario {
+  const guest = onGuestHardware(scenario);
+  if (seed === 0) return guest;
+  const random = new Random(seed);
+  const costs = Object.entries(GUEST_COSTS_US).map(([cost, [least, most]]) => [
+    cost,
+    random.magnitude(least * US, most * US),
+  ]);
+  const phase = seed % 2 === 0 && { tickPhaseNs: random.integer(0, tunablesOf(scenario).tickNs - 1) };
+  return { ...guest, seed, hardware: extendProfile(guest.hardware, { ...Object.fromEntries(costs), ...phase }) };
 }
 
 function toleranceUs(scenario: Scenario, figure: keyof TaskFigures, modelUs: number): number {
@@ -49,39 +69,35 @@ function toleranceUs(scenario: Scenario, figure: keyof TaskFigures, modelUs: num
   return Math.max(SHARE_OF_WAIT * modelUs, WAIT_TICKS * toUs(tunablesOf(scenario).tickNs));
 }
 
-/** A fork that one side never made has had no CPU time and no wait there. */
-function mismatchesOf(scenario: Scenario, kernel: Figures, runs: readonly Figures[]): Mismatch[] {
-  const names = new Set([...kernel.keys(), ...(runs[0]?.keys() ?? [])]);
-  return [...names].flatMap((task) =>
-    FIGURES.flatMap((figure): Mismatch[] => {
-      const kernelUs = kernel.get(task)?.[figure] ?? 0;
-      const values = runs.map((run) => run.get(task)?.[figure] ?? 0);
-      const [least, most] = [Math.min(...values), Math.max(...values)];
-      const isWithin =
-        kernelUs >= least - toleranceUs(scenario, figure, least) &&
-        kernelUs <= most + toleranceUs(scenario, figure, most);
-      return isWithin ? [] : [{ task, figure, kernelUs, modelUs: [least, most] }];
-    }),
+function isOutside(scenario: Scenario, { figure, kernelUs, modelUs: [least, most] }: Mismatch): boolean {
+  return (
+    kernelUs < least - toleranceUs(scenario, figure, least) || kernelUs > most + toleranceUs(scenario, figure, most)
   );
 }
 
 /**
  * A few microseconds can decide which side of a tick a wake-up falls on, and all that follows. So the model's range is
- * widened, one tick phase at a time, until it holds the kernel's figures or the sweep is spent.
+ * widened, one run at a time, until it holds the kernel's figures or the sweep is spent.
  */
 export function compareFigures(scenario: Scenario, model: Figures, kernel: Figures): Comparison {
-  const runs = [model];
-  let mismatches = mismatchesOf(scenario, kernel, runs);
-  const reproduced = mismatches.length === 0;
-  for (let events = 0, phase = 0; mismatches.length > 0 && phase < MAX_PHASES && events < MAX_SWEEP_EVENTS; phase++) {
-    const { threads, machine } = simulate({ ...onGuestHardware(scenario, phase * PHASE_STEP), seed: phase });
-    runs.push(
-      new Map(
-        [...threads].map(([name, { cpuNs, maxWaitNs }]) => [name, { cpuUs: toUs(cpuNs), maxWaitUs: toUs(maxWaitNs) }]),
-      ),
-    );
+  // A fork that one side never made has had no CPU time and no wait there.
+  const pairs = [...new Set([...kernel.keys(), ...model.keys()])].flatMap((task) =>
+    FIGURES.map((figure): Mismatch => {
+      const modelUs = model.get(task)?.[figure] ?? 0;
+      return { task, figure, kernelUs: kernel.get(task)?.[figure] ?? 0, modelUs: [modelUs, modelUs] };
+    }),
+  );
+  let mismatches = pairs.filter((pair) => isOutside(scenario, pair));
+  let [sweepRuns, events] = [0, 0];
+  while (mismatches.length > 0 && sweepRuns < MAX_SWEEP_RUNS && events < MAX_SWEEP_EVENTS) {
+    const { threads, machine } = simulate(variation(scenario, sweepRuns++));
+    const widened = mismatches.map((mismatch): Mismatch => {
+      const { cpuNs = 0, maxWaitNs = 0 } = threads.get(mismatch.task) ?? {};
+      const valueUs = toUs(mismatch.figure === 'cpuUs' ? cpuNs : maxWaitNs);
+      return { ...mismatch, modelUs: [Math.min(valueUs, ...mismatch.modelUs), Math.max(valueUs, ...mismatch.modelUs)] };
+    });
+    mismatches = widened.filter((mismatch) => isOutside(scenario, mismatch));
     events += machine.events;
-    mismatches = mismatchesOf(scenario, kernel, runs);
   }
-  return { reproduced, phasesTried: runs.length - 1, mismatches };
+  return { reproduced: sweepRuns === 0, sweepRuns, mismatches };
 }

@@ -37,9 +37,9 @@ function describeMismatch({ task, figure, kernelUs, modelUs }: Mismatch): string
   return `"${task}": its ${figure === 'cpuUs' ? 'CPU time' : 'longest wait'} is ${formatUs(kernelUs)} on the kernel, and ${range} in the model`;
 }
 
-function figureLines({ reproduced, phasesTried, mismatches }: Confirmation): string[] {
+function figureLines({ reproduced, sweepRuns, mismatches }: Confirmation): string[] {
   if (reproduced) return ["every figure is within the tolerance of the model's"];
-  const sweep = `the model's range over ${phasesTried} tick phase${phasesTried === 1 ? '' : 's'} on the guest's hardware`;
+  const sweep = `the model's range over the guest's tick phases and costs (${count(sweepRuns + 1)} runs)`;
   if (mismatches.length > 0)
     return [...mismatches.slice(0, MOST_MISMATCHES).map(describeMismatch), `that is outside ${sweep}`];
   return [
@@ -93,7 +93,7 @@ export function randomText(result: RandomResult, replay: (seed: number) => strin
   const summary = [
     `${count(workloads)} random workloads: ${divergences.length} diverged${failures.length > 0 ? `; ${failures.length} more could not be played` : ''}`,
     `traces: ${count(result.checks)} checks, ${count(result.undetermined)} undetermined${result.notReplayed > 0 ? `; ${result.notReplayed} not replayed` : ''}`,
-    `figures: ${result.reproduced} within the tolerance with no sweep of the tick's phase`,
+    `figures: ${result.reproduced} within the tolerance of the model's first run`,
     `played by rt-app ${result.playedByRtApp}; with ${features.join(', ')}`,
   ];
   return [
