@@ -5,3 +5,7 @@ export type { RunResult } from './run/result.ts';
 export { run, type RunOptions } from './run/run.ts';
 export type { ScenarioJson } from './scenario/write-scenario.ts';
 export { listFaults, verify, type VerifyOptions, type VerifyResult } from './verify/verify.ts';
+export { type Conformance, conform, type ConformOptions } from './conform/conform.ts';
+export { calibrate, type CalibrateOptions, type Calibration } from './trace/calibrate/calibrate.ts';
+export { type ImportedTrace, type ImportOptions, importTrace } from './trace/import/import.ts';
+export { inspect, type Inspection } from './trace/inspect.ts';

@@ -34,6 +34,12 @@ export function addEnvelopeFlags(command: Command): Command {
     .option('--allow <list>', 'what tasks may also do: fork,yield,lock,groups,rt,rt-api');
 }
 
+export function addWindowFlags(command: Command): Command {
+  return command
+    .option('--from <time>', "leave out what comes before this, counted from the trace's first event")
+    .option('--to <time>', 'leave out what comes after this');
+}
+
 export function addJsonFlag(command: Command): Command {
   return command.option('--json', 'print one JSON document');
 }

@@ -1,5 +1,9 @@
 import { Command } from 'commander';
+import { addCalibrateCommand } from './commands/calibrate.ts';
 import { addConfirmCommand } from './commands/confirm.ts';
+import { addConformCommand } from './commands/conform.ts';
+import { addImportCommand } from './commands/import.ts';
+import { addInspectCommand } from './commands/inspect.ts';
 import { addRunCommand } from './commands/run.ts';
 import { addVerifyCommand } from './commands/verify.ts';
 
@@ -10,6 +14,10 @@ export function createProgram(): Command {
     .exitOverride();
   addRunCommand(program);
   addVerifyCommand(program);
+  addInspectCommand(program);
+  addImportCommand(program);
+  addCalibrateCommand(program);
+  addConformCommand(program);
   addConfirmCommand(program);
   return program;
 }

@@ -1,3 +1,4 @@
+import type { Entity } from '../../models/cfs/entity.ts';
 import type { FairQueue } from '../../models/cfs/fair-queue.ts';
 import { NICE_0_WEIGHT } from '../../models/cfs/weights.ts';
 import type { RunQueue } from '../../models/run-queue.ts';
@@ -11,11 +12,29 @@ import { sightings, type Step } from './steps.ts';
 export class TracedTask extends Task {
   /** A thread can rename itself. */
   comm: string;
+  /** A task that the start state shows asleep is taken to have a whole slice. */
+  isRrSliceKnown = false;
 
-  constructor(rq: RunQueue, readonly pid: number, comm: string, attributes: TaskAttributes, queue: FairQueue) {
+  constructor(
+    rq: RunQueue,
+    readonly pid: number,
+    comm: string,
+    attributes: TaskAttributes,
+    queue: FairQueue,
+  ) {
     super(rq, comm, attributes, queue);
     this.comm = comm;
   }
+}
+
+/** The groups that a task brings into their parents' queues by joining this queue, once `leaving` has left. */
+export function idleGroupsAbove(queue: FairQueue, leaving?: Entity): Entity[] {
+  const emptied = new Set<Entity>();
+  for (let group = leaving?.parent; group?.ownQueue?.nrRunning === 1; group = group.parent) emptied.add(group);
+  const groups: Entity[] = [];
+  for (let group = queue.owner; group && (!group.onQueue || emptied.has(group)); group = group.parent)
+    groups.push(group);
+  return groups;
 }
 
 /** The model's tasks and groups, made as the trace first names them. */
@@ -59,6 +78,7 @@ export class Cast {
   childOf(parent: TracedTask, pid: number): TracedTask {
     const child = new TracedTask(this.rq, pid, parent.comm, parent, parent.entity.queue);
     this.tasks.set(pid, child);
+    child.isRrSliceKnown = parent.isRrSliceKnown || !this.rq.kernel.forkInheritsRrSlice;
     this.newborn.add(child);
     return child;
   }
@@ -89,11 +109,14 @@ export class Cast {
     const scheduling = atStart ? { ...schedulingOfPrio(atStart.prio), policy: atStart.policy } : shown;
     const queue = this.group(atStart?.group ?? spec?.group ?? '/');
     const task = new TracedTask(this.rq, pid, comm, attributesOf(scheduling ?? schedulingOfPrio(NICE_0_PRIO)), queue);
-    this.place(task.entity, atStart?.vruntime);
+    task.isRrSliceKnown = atStart !== undefined;
+    // A vruntime means something only beside its queue's minimum.
+    const hasQueue = queue === this.rq.root || this.roster.start?.groups?.some(({ path }) => path === queue.path);
+    this.place(task.entity, hasQueue ? atStart?.vruntime : undefined);
     return task;
   }
 
-  private place(entity: Task['entity'], vruntimeNs: number | undefined): void {
+  private place(entity: Entity, vruntimeNs: number | undefined): void {
     entity.vruntimeNs = vruntimeNs ?? FAR_BEHIND_NS;
     if (vruntimeNs === undefined) this.knowledge.forget(entity);
     else entity.originNs = 0;

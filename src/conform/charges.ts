@@ -30,7 +30,7 @@ export class Charges {
     if (charge && current) this.rq.clockNs = current.entity.execStartNs + charge.runtimeNs;
     this.due = charge;
     operation();
-    const isMade = charge !== undefined && this.due === undefined;
+    const isMade = charge !== undefined && (this.due === undefined || charge.runtimeNs === 0);
     this.due = undefined;
     return isMade;
   }
@@ -45,9 +45,11 @@ export class Charges {
   }
 
   /** For a real-time task on a kernel that prints no charges for it. */
-  follow(timeNs: number): void {
-    this.rq.clockNs += Math.max(0, timeNs - this.syncedNs);
+  follow(timeNs: number): number {
+    const lengthNs = Math.max(0, timeNs - this.syncedNs);
+    this.rq.clockNs += lengthNs;
     this.syncedNs = timeNs;
+    return lengthNs;
   }
 
   /** Where no charge says what the clock is, the timestamps do, to a few microseconds. */

@@ -7,8 +7,9 @@ import { loadScenario, type ScenarioSource } from '../scenario/load.ts';
 import { inferChanges } from './infer-changes.ts';
 import { inferForks } from './infer-forks.ts';
 import { loadSteps } from './load-steps.ts';
-import { Replay } from './replay.ts';
+import { replay } from './replay.ts';
 import { Roster } from './roster.ts';
+import { Stage } from './stage.ts';
 import { loadStart, type StartState } from './start.ts';
 import { type CheckKind, type Counts, type Divergence, Tally } from './tally.ts';
 
@@ -34,12 +35,16 @@ export async function replayTrace(scenario: Scenario, traceFile: string, start?:
   pieces.forEach((steps, index) => {
     const roster = new Roster(scenario, index === 0 ? start : undefined);
     inferForks(steps, style.isModern);
-    new Replay(inferChanges(steps, roster), roster, style, tally).run();
+    replay(new Stage(inferChanges(steps, roster), roster, style, tally));
   });
   if (signs.hz !== undefined && signs.hz !== scenario.hz) {
     warnings.push(`the trace ticks at ${signs.hz} Hz, and the scenario says ${scenario.hz}`);
   }
-  const [checks, divergences, undetermined] = [tally.total('checks'), tally.total('divergences'), tally.total('undetermined')];
+  const [checks, divergences, undetermined] = [
+    tally.total('checks'),
+    tally.total('divergences'),
+    tally.total('undetermined'),
+  ];
   const verdict = divergences > 0 ? 'diverged' : checks > undetermined ? 'agrees' : 'undetermined';
   return { verdict, checks, divergences, undetermined, byCheck: tally.byCheck, firstDivergence: tally.first, warnings };
 }
@@ -48,10 +53,18 @@ export async function replayTrace(scenario: Scenario, traceFile: string, start?:
  * Replays a real kernel's trace through the simulator's run queue. The trace gives only what the outside world decides;
  * the model predicts every vruntime, pick and preemption.
  */
-export async function conform(source: ScenarioSource, traceFile: string, options: ConformOptions = {}): Promise<Conformance> {
+export async function conform(
+  source: ScenarioSource,
+  traceFile: string,
+  options: ConformOptions = {},
+): Promise<Conformance> {
   const parsed = parseOptions(conformSchema, options);
   // The trace has its own length, and one here keeps the reader from simulating the scenario to find it.
   const { scenario, warnings } = loadScenario(source, { ...(await resolvePlatform(parsed)), durationNs: 1 });
-  const result = await replayTrace(scenario, traceFile, parsed.start === undefined ? undefined : loadStart(parsed.start));
+  const result = await replayTrace(
+    scenario,
+    traceFile,
+    parsed.start === undefined ? undefined : loadStart(parsed.start),
+  );
   return { ...result, warnings: [...warnings, ...result.warnings] };
 }

@@ -33,7 +33,7 @@ export class Decisions {
     private readonly tally: Tally,
   ) {}
 
-  private get isChanging(): boolean {
+  get isChanging(): boolean {
     return this.changing.size > 0 && [...this.changing].some((task) => task.isRunnable);
   }
 
@@ -49,6 +49,13 @@ export class Decisions {
     const isDetermined = !isOpen && !this.isChanging && !(dependsOnFairOrder && this.knowledge.isBlind);
     this.tally.count('preemption', isDetermined);
     this.isReschedOpen ||= !isDetermined;
+  }
+
+  /** Whether this task preempted the running one, and so who holds the buddy marks, is unknown. */
+  doubtPreemption(task: Task): void {
+    this.isReschedOpen = true;
+    this.markDoubts.add(task);
+    this.doubtMarks();
   }
 
   /** The trace shows whether the running task was told to give way. */

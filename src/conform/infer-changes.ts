@@ -33,7 +33,9 @@ function inheritance({ thread: { pid, prio }, oldPrio, ownPrio, between }: Gap):
     const block = between.findLast(([, step]) => step.kind === 'switch' && isSleep(step) && step.prev.prio === prio);
     return block && [changeAt(block, pid, change, true)];
   }
-  const wake = between.findLastIndex(([, step]) => step.kind === 'wake' && step.at.pid === pid && step.thread.prio === oldPrio);
+  const wake = between.findLastIndex(
+    ([, step]) => step.kind === 'wake' && step.at.pid === pid && step.thread.prio === oldPrio,
+  );
   const after = wake >= 0 && oldPrio < ownPrio ? between[wake + 1] : undefined;
   return after && [changeAt(after, pid, change, true)];
 }
@@ -48,7 +50,11 @@ function setScheduler({ thread, oldPrio, between }: Gap, roster: Roster): Extra[
   const [first, last] = [between[0], between.at(-1)] as [Extra, Extra];
   if (last[1].kind === 'wake' && !last[1].wasQueued) return [changeAt(last, pid, change, false)];
   const turns = between.filter(
-    ([, step]) => step.kind === 'switch' && step.prev.pid !== pid && step.prev.prio < FIRST_FAIR_PRIO && roster.mayChangeOthers(step.prev),
+    ([, step]) =>
+      step.kind === 'switch' &&
+      step.prev.pid !== pid &&
+      step.prev.prio < FIRST_FAIR_PRIO &&
+      roster.mayChangeOthers(step.prev),
   );
   const turn = prio < oldPrio ? turns.at(-1) : turns[0];
   if (turn && Math.min(prio, oldPrio) < FIRST_FAIR_PRIO) return [changeAt(turn, pid, change, true)];
@@ -67,15 +73,23 @@ export function inferChanges(steps: readonly Step[], roster: Roster): Step[] {
     } else if (step.kind === 'change') {
       const { change } = step;
       const { ownPrio } = seen.get(step.pid) ?? startOf(step.pid);
-      const set = change.to === 'policy' ? prioOf(isRtPolicy(change.policy) ? change.priority : 0, change.priority) : ownPrio;
+      const set =
+        change.to === 'policy' ? prioOf(isRtPolicy(change.policy) ? change.priority : 0, change.priority) : ownPrio;
       seen.set(step.pid, { index, prio: undefined, ownPrio: set });
     }
     for (const thread of sightings(step)) {
       const before = seen.get(thread.pid) ?? startOf(thread.pid);
       let ownPrio = before.ownPrio ?? thread.prio;
       if (before.prio !== undefined && before.prio !== thread.prio && thread.pid !== IDLE_PID) {
-        const between = steps.slice(before.index + 1, index + 1).map((one, offset): Extra => [before.index + 1 + offset, one]);
-        const gap = { thread, oldPrio: before.prio, ownPrio, between: between.length > 0 ? between : [[index, step] as const] };
+        const between = steps
+          .slice(before.index + 1, index + 1)
+          .map((one, offset): Extra => [before.index + 1 + offset, one]);
+        const gap = {
+          thread,
+          oldPrio: before.prio,
+          ownPrio,
+          between: between.length > 0 ? between : [[index, step] as const],
+        };
         const inherited = roster.scenario.priorityInheritance ? inheritance(gap) : undefined;
         if (!inherited) ownPrio = thread.prio;
         extras.push(...(inherited ?? setScheduler(gap, roster)));

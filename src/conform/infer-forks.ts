@@ -39,13 +39,20 @@ export function inferForks(steps: Step[], chargesAtFork: boolean): void {
     if (fork.kind !== 'fork' || fork.isTimed) return;
     const window = [...windowOf(steps, index, fork)];
     const charges = window.filter(
-      ([, { kind, at, charge }]) => chargesAtFork && kind === 'charge' && charge?.pid === fork.parentPid && !needsResched(at),
+      ([, { kind, at, charge }]) =>
+        chargesAtFork && kind === 'charge' && charge?.pid === fork.parentPid && !needsResched(at),
     );
     const [place, charge] = charges[0] ?? [];
     if (place === undefined || !charge) {
       steps[index] = { ...fork, isTimed: !isDisturbed(window, fork.parentPid) };
     } else {
-      steps[place] = { ...fork, at: charge.at, first: charge.first, charge: charge.charge, isTimed: charges.length === 1 };
+      steps[place] = {
+        ...fork,
+        at: charge.at,
+        first: charge.first,
+        charge: charge.charge,
+        isTimed: charges.length === 1,
+      };
       steps[index] = { ...fork, kind: 'other' };
     }
   });

@@ -4,15 +4,6 @@ import type { FairQueue } from '../../models/cfs/fair-queue.ts';
 /** Below any vruntime that a queue can hold, counted from its origin. */
 export const FAR_BEHIND_NS = -(2 ** 49);
 
-/** The kernel's unsigned 64 bits as the model holds them, counted from an origin. */
-export function fromKernel(digits: string, originNs: number): number {
-  return Number(BigInt.asIntN(64, BigInt(digits) - BigInt(originNs)));
-}
-
-export function toKernel(vruntimeNs: number, originNs: number): string {
-  return BigInt.asUintN(64, BigInt(vruntimeNs) + BigInt(originNs)).toString();
-}
-
 /**
  * Which of the model's vruntimes are the kernel's, and which only stand in for a value that the trace has not shown.
  * A queue's `min_vruntime` that is not known is kept too low. It is exact again once it has passed its ceiling.
@@ -48,7 +39,10 @@ export class Knowledge {
     const { queue } = entity;
     const ceilingNs = this.ceilingsNs.get(queue);
     if (ceilingNs === undefined || this.isBlindIn(queue)) return;
-    this.ceilingsNs.set(queue, Math.min(ceilingNs, queue.originNs + entity.vruntimeNs + queue.kernel.sleeperCreditNs(queue, entity)));
+    this.ceilingsNs.set(
+      queue,
+      Math.min(ceilingNs, queue.originNs + entity.vruntimeNs + queue.kernel.sleeperCreditNs(queue, entity)),
+    );
   }
 
   /** Whether the model's value after this entity's charge is a prediction. */

@@ -1,8 +1,8 @@
 import { InputError } from '../../models/input-error.ts';
-import { type EventBody, type EventContext, FIRST_FAIR_PRIO, IDLE_PID, isTick } from '../trace/events.ts';
+import { type EventBody, type EventContext, FIRST_FAIR_PRIO, IDLE_PID, isTick, TICK_TIMER } from '../trace/events.ts';
 import { KernelSigns } from '../trace/kernel-signs.ts';
 import { readTrace, traceWarnings } from '../trace/reader.ts';
-import type { TraceStyle } from './replay.ts';
+import type { TraceStyle } from './stage.ts';
 import { StepReader } from './step-reader.ts';
 import type { Step } from './steps.ts';
 
@@ -43,7 +43,6 @@ class Loader {
     if (event.kind === 'charge') seen.charge = this.chargedInTurn = true;
     else if (event.kind === 'timer' || event.kind === 'yield' || event.kind === 'wakeup') seen[event.kind] = true;
     else if (event.kind === 'switch') {
-      // A task that is real-time at both ends of a turn may have been fair between, but not in every such turn.
       const isRealTime = event.prev.prio < FIRST_FAIR_PRIO && this.runningPrio < FIRST_FAIR_PRIO;
       seen.realTimeCharge ||= isRealTime && this.chargedInTurn;
       seen.fairTurn ||= event.prev.pid !== IDLE_PID && event.prev.prio >= FIRST_FAIR_PRIO;
@@ -54,8 +53,9 @@ class Loader {
   private refusal(event: EventBody, { cpu }: EventContext): string | undefined {
     if (event.kind === 'damaged') return undefined;
     if (++this.events > MAX_EVENTS) return `it has more than ${MAX_EVENTS} events; replay a shorter trace`;
-    if (event.kind === 'charge' && event.vruntime === undefined) return `this charge has no vruntime, as from Linux 6.8. ${EEVDF}`;
-    if (event.kind === 'timer' && isTick(event.handler) && event.handler !== 'tick_sched_timer') {
+    if (event.kind === 'charge' && event.vruntime === undefined)
+      return `this charge has no vruntime, as from Linux 6.8. ${EEVDF}`;
+    if (event.kind === 'timer' && isTick(event.handler) && event.handler !== TICK_TIMER) {
       return `the tick is ${event.handler}, as from Linux 6.7. ${EEVDF}`;
     }
     this.cpu ??= cpu;
@@ -76,11 +76,13 @@ export async function loadSteps(file: string): Promise<LoadedSteps> {
     !seen.charge && seen.fairTurn && 'sched:sched_stat_runtime',
     !seen.timer && 'timer:hrtimer_expire_entry',
   ].filter((name) => name !== false);
-  if (missing.length > 0) throw new InputError(`a replay needs more events; record with ${missing.join(' and ')} too`, { file });
+  if (missing.length > 0)
+    throw new InputError(`a replay needs more events; record with ${missing.join(' and ')} too`, { file });
   for (const reader of readers) reader.flush();
+  const isModern = signs.kernel === '6.1';
   return {
     pieces: readers.map(({ steps }) => steps),
-    style: { isModern: signs.kernel === '6.1', chargesRealTime: seen.realTimeCharge, marksYields: seen.yield },
+    style: { isModern, chargesRealTime: isModern && seen.realTimeCharge, marksYields: seen.yield },
     signs,
     warnings: traceWarnings(summary),
   };

@@ -1,4 +1,4 @@
-import { isRtPolicy } from '../../models/policy.ts';
+import { isRtPolicy, type Policy } from '../../models/policy.ts';
 import type { Scenario } from '../../models/scenario.ts';
 import { instanceNames, type Scheduling, stepsOf, type TaskSpec } from '../../models/workloads/task-spec.ts';
 import { FIRST_FAIR_PRIO, prioOf, schedulingOfPrio, type ThreadRef } from '../trace/events.ts';
@@ -22,10 +22,12 @@ export class Roster {
     readonly start: StartState | undefined,
   ) {
     for (const spell of [cut, commOf]) {
-      for (const spec of scenario.tasks) for (const name of [spec.name, ...instanceNames(spec)]) this.specs.set(spell(name), spec);
+      for (const spec of scenario.tasks)
+        for (const name of [spec.name, ...instanceNames(spec)]) this.specs.set(spell(name), spec);
     }
     this.started = new Map(start?.tasks.map((task) => [task.pid, task]));
-    const taking = (kind: string): Set<TaskSpec> => new Set(scenario.tasks.filter((spec) => stepsOf(spec).some((step) => step.kind === kind)));
+    const taking = (kind: string): Set<TaskSpec> =>
+      new Set(scenario.tasks.filter((spec) => stepsOf(spec).some((step) => step.kind === kind)));
     this.yielders = taking('yield');
     this.changers = taking('setscheduler');
   }
@@ -45,6 +47,13 @@ export class Roster {
 
   mayYield(comm: string): boolean {
     return this.yielders.has(this.specOf(comm));
+  }
+
+  /** Whether a yield can move this task's vruntime without a charge, as on 2.6.35. */
+  mayJump({ comm, policy }: { readonly comm: string; readonly policy: Policy }): boolean {
+    const { kernel, sysctl } = this.scenario;
+    const isCompat = sysctl.sched_compat_yield === 1 || policy === 'SCHED_BATCH';
+    return isCompat && 'sched_compat_yield' in kernel.sysctl && this.mayYield(comm);
   }
 
   mayChangeOthers({ comm }: ThreadRef): boolean {

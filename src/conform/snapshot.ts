@@ -1,9 +1,9 @@
 import type { Entity } from '../../models/cfs/entity.ts';
 import type { FairQueue } from '../../models/cfs/fair-queue.ts';
 import type { RunQueue } from '../../models/run-queue.ts';
-import { prioOf } from '../trace/events.ts';
+import { prioOf, toKernel } from '../trace/events.ts';
 import type { TracedTask } from './cast.ts';
-import { type Knowledge, toKernel } from './knowledge.ts';
+import type { Knowledge } from './knowledge.ts';
 
 export interface QueueEntry {
   /** A thread's name, or a group's path. */
@@ -30,7 +30,9 @@ function describe(task: TracedTask): Pick<QueueEntry, 'name' | 'pid' | 'prio' | 
 
 function fairEntries(queue: FairQueue, knowledge: Knowledge): QueueEntry[] {
   const { curr, next, last, skip } = queue;
-  const entities = [...(curr?.onQueue ? [curr] : []), ...queue.timeline.toArray()].sort((a, b) => a.vruntimeNs - b.vruntimeNs);
+  const entities = [...(curr?.onQueue ? [curr] : []), ...queue.timeline.toArray()].sort(
+    (a, b) => a.vruntimeNs - b.vruntimeNs,
+  );
   const holders = Object.entries({ running: curr, 'next buddy': next, 'last buddy': last, 'skip buddy': skip });
   return entities.flatMap((entity: Entity) => {
     const { task, ownQueue } = entity;

@@ -22,7 +22,8 @@ export interface StartState {
   readonly minVruntime: number;
   readonly tasks: readonly StartTask[];
   /** A group's own queue, and its entity in its parent's. */
-  readonly groups?: readonly { readonly path: string; readonly minVruntime: number; readonly vruntime: number }[] | undefined;
+  readonly groups?:
+    readonly { readonly path: string; readonly minVruntime: number; readonly vruntime: number }[] | undefined;
 }
 
 /** A vruntime below zero is printed by the kernel as a 64-bit number that JSON cannot hold, so it is written signed. */
@@ -46,13 +47,16 @@ const startSchema = z.object(
         }),
         aList,
       )
-      .refine((tasks) => new Set(tasks.map(({ pid }) => pid)).size === tasks.length, { error: 'must not hold a pid twice' }),
+      .refine((tasks) => new Set(tasks.map(({ pid }) => pid)).size === tasks.length, {
+        error: 'must not hold a pid twice',
+      }),
     groups: z.array(z.object({ path, minVruntime: vruntime, vruntime }, anObject), aList).optional(),
   },
   anObject,
 );
 
 export function loadStart(source: string | StartState): StartState {
-  const [json, file] = typeof source === 'string' ? [readText(source), source] : [JSON.stringify(source, null, 2), 'start'];
+  const [json, file] =
+    typeof source === 'string' ? [readText(source), source] : [JSON.stringify(source, null, 2), 'start'];
   return read(parseJson(json, file), startSchema);
 }

@@ -21,7 +21,10 @@ export class StepReader {
   private charge: Charge | undefined;
   private waking: EventContext | undefined;
   /** By the thread that made them: the marker of a change, and the placing of a child that has no pid yet. */
-  private readonly announced = new Map<number, { readonly index: number; readonly pid: number; readonly change: Change }>();
+  private readonly announced = new Map<
+    number,
+    { readonly index: number; readonly pid: number; readonly change: Change }
+  >();
   private readonly placed = new Map<number, number>();
   private awaitsCharge = false;
 
@@ -39,13 +42,24 @@ export class StepReader {
       case 'wakeup-new':
         return this.addWake(event, at);
       case 'timer':
-        this.push({ kind: isTick(event.handler) ? 'tick' : event.handler === RT_PERIOD_TIMER ? 'period-end' : 'other' }, at);
+        this.push(
+          { kind: isTick(event.handler) ? 'tick' : event.handler === RT_PERIOD_TIMER ? 'period-end' : 'other' },
+          at,
+        );
         this.awaitsCharge = isTick(event.handler);
         return;
       case 'yield':
         return this.push({ kind: 'yield' }, at);
       case 'inherit':
-        return this.push({ kind: 'change', pid: event.thread.pid, change: { to: 'inherited', prio: event.thread.prio }, isTimed: true }, at);
+        return this.push(
+          {
+            kind: 'change',
+            pid: event.thread.pid,
+            change: { to: 'inherited', prio: event.thread.prio },
+            isTimed: true,
+          },
+          at,
+        );
       case 'place-child':
         this.push({ kind: 'other' }, at);
         this.placed.set(at.pid, this.steps.length - 1);
@@ -81,7 +95,8 @@ export class StepReader {
   private addCharge(charge: Charge): void {
     const last = this.awaitsCharge ? this.steps.at(-1) : undefined;
     this.awaitsCharge = false;
-    const isOwn = last?.kind !== 'tick' || (inInterrupt(charge.at) ?? charge.at.timeNs - last.at.timeNs < TICK_HANDLER_NS);
+    const isOwn =
+      last?.kind !== 'tick' || (inInterrupt(charge.at) ?? charge.at.timeNs - last.at.timeNs < TICK_HANDLER_NS);
     if (last && isOwn) {
       last.charge = charge;
     } else {
@@ -109,7 +124,9 @@ export class StepReader {
   private announce(event: EventOf<'set-policy' | 'set-group'>, at: EventContext): void {
     const policy = event.kind === 'set-policy' ? POLICIES.find((name) => name === event.policy) : undefined;
     const change: Change | undefined =
-      event.kind === 'set-group' ? { to: 'group', path: event.group } : policy && { to: 'policy', policy, priority: event.priority };
+      event.kind === 'set-group'
+        ? { to: 'group', path: event.group }
+        : policy && { to: 'policy', policy, priority: event.priority };
     if (!change) return;
     this.push({ kind: 'change', pid: event.pid, change, isTimed: false }, at);
     this.announced.set(at.pid, { index: this.steps.length - 1, pid: event.pid, change });

@@ -27,7 +27,7 @@ export type Action =
 export type Step = Action & {
   readonly at: EventContext;
   /** Its first line, written before it had any effect. An inferred step has none. */
-  readonly first: EventContext | undefined;
+  first: EventContext | undefined;
   charge: Charge | undefined;
 };
 

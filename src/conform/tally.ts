@@ -22,7 +22,11 @@ export interface Divergence {
 const noCounts = (): Counts => ({ checks: 0, divergences: 0, undetermined: 0 });
 
 export class Tally {
-  readonly byCheck: Readonly<Record<CheckKind, Counts>> = { vruntime: noCounts(), pick: noCounts(), preemption: noCounts() };
+  readonly byCheck: Readonly<Record<CheckKind, Counts>> = {
+    vruntime: noCounts(),
+    pick: noCounts(),
+    preemption: noCounts(),
+  };
   first: Divergence | null = null;
   /** Set by the replay that is under way. */
   snapshot: () => QueueSnapshot = () => ({ minVruntime: null, isThrottled: false, entries: [] });

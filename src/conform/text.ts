@@ -7,7 +7,14 @@ const MAX_ENTRIES_SHOWN = 30;
 function divergenceText({ line, what, model, kernel, queue }: Divergence): string[] {
   const rows = queue.entries
     .slice(0, MAX_ENTRIES_SHOWN)
-    .map(({ name, pid, prio, group, vruntime, marks }) => [name, `${pid ?? '-'}`, `${prio ?? '-'}`, group, vruntime ?? '-', marks.join(', ')]);
+    .map(({ name, pid, prio, group, vruntime, marks }) => [
+      name,
+      `${pid ?? '-'}`,
+      `${prio ?? '-'}`,
+      group,
+      vruntime ?? '-',
+      marks.join(', '),
+    ]);
   const more = queue.entries.length - rows.length;
   return [
     '',
@@ -21,7 +28,14 @@ function divergenceText({ line, what, model, kernel, queue }: Divergence): strin
   ];
 }
 
-export function conformText({ verdict, checks, divergences, undetermined, byCheck, firstDivergence }: Conformance): string {
+export function conformText({
+  verdict,
+  checks,
+  divergences,
+  undetermined,
+  byCheck,
+  firstDivergence,
+}: Conformance): string {
   const figure = (count: number): string => count.toLocaleString('en-US');
   const share = checks === 0 ? '' : ` (${((100 * undetermined) / checks).toFixed(1)} %)`;
   const rows = Object.entries(byCheck).map(([check, counts]) => [

@@ -1,8 +1,11 @@
 import type { Entity } from '../../models/cfs/entity.ts';
 import { US } from '../../models/time.ts';
+import { fromKernel, toKernel } from '../trace/events.ts';
 import type { TracedTask } from './cast.ts';
-import { FAR_BEHIND_NS, fromKernel, type Knowledge, toKernel } from './knowledge.ts';
-import type { Charge, Step } from './steps.ts';
+import { FAR_BEHIND_NS, type Knowledge } from './knowledge.ts';
+import type { Position } from './position.ts';
+import type { Roster } from './roster.ts';
+import type { Charge } from './steps.ts';
 import type { Tally } from './tally.ts';
 
 /** A queue's origin is a multiple of this, so that it is exact in a double. */
@@ -16,13 +19,19 @@ export class Vruntimes {
   private readonly ahead = new Map<number, number[]>();
 
   constructor(
-    private readonly steps: readonly Step[],
+    private readonly position: Position,
+    private readonly roster: Roster,
     private readonly knowledge: Knowledge,
     private readonly tally: Tally,
   ) {
+    const { steps } = position;
     for (let index = steps.length - 1, step; (step = steps[index]); index--) {
       const moved = step.kind === 'change' || step.kind === 'may-change' ? step.pid : undefined;
-      for (const pid of new Set([step.charge?.pid, moved, step.kind === 'yield' ? step.at.pid : undefined])) {
+      for (const pid of new Set([
+        step.charge?.pid,
+        moved,
+        step.kind === 'yield' || step.kind === 'fork' ? step.at.pid : undefined,
+      ])) {
         if (pid === undefined) continue;
         const indexes = this.ahead.get(pid);
         if (indexes) indexes.push(index);
@@ -49,7 +58,7 @@ export class Vruntimes {
   }
 
   /** The model has just placed a sleeper, whose vruntime was `ownNs`. */
-  afterWake(task: TracedTask, ownNs: number, index: number, mayJump: boolean): void {
+  afterWake(task: TracedTask, ownNs: number): void {
     const { knowledge } = this;
     const { entity } = task;
     const { queue } = entity;
@@ -60,7 +69,7 @@ export class Vruntimes {
     if (wasKnown && knowledge.isMinKnown(queue) && ownNs > queue.minVruntimeNs - creditNs + blurNs) return;
     // The model's minimum is never too high, so neither is its placement. A trace that is lower still has diverged.
     const leastNs = knowledge.isBlindIn(queue) ? -Infinity : entity.vruntimeNs - blurNs;
-    const placedNs = this.placedNs(task, index, mayJump);
+    const placedNs = this.placedNs(task);
     if (placedNs !== undefined && placedNs < leastNs) return knowledge.learn(entity, false);
     this.adopt(entity, placedNs);
     // A sleeper that was moved up shows where the minimum is.
@@ -70,8 +79,8 @@ export class Vruntimes {
   }
 
   /** The task has been queued with a vruntime that the model cannot know. */
-  readBack(task: TracedTask, index: number, mayJump: boolean): void {
-    this.adopt(task.entity, this.placedNs(task, index, mayJump));
+  readBack(task: TracedTask): void {
+    this.adopt(task.entity, this.placedNs(task));
   }
 
   /** The groups above a task that has just been queued. No line ever shows a group's vruntime. */
@@ -92,18 +101,21 @@ export class Vruntimes {
   }
 
   /** Only running changes a queued task's vruntime, so its next charge shows where it stands now. */
-  private placedNs({ pid, entity }: TracedTask, index: number, mayJump: boolean): number | undefined {
+  private placedNs(task: TracedTask): number | undefined {
+    const { pid, entity } = task;
+    const { steps, index } = this.position;
+    const mayJump = this.roster.mayJump(task);
     const indexes = this.ahead.get(pid) ?? [];
     while ((indexes.at(-1) ?? Infinity) <= index) indexes.pop();
-    for (let position = indexes.length - 1, step; (step = this.steps[indexes[position] ?? -1]); position--) {
-      const { charge } = step;
-      if (step.kind === 'may-change' && step.pid === pid) break;
+    for (let position = indexes.length - 1, step; (step = steps[indexes[position] ?? -1]); position--) {
+      const { charge, kind } = step;
+      const swapsFirst = kind === 'fork' && !charge && entity.queue.tunables.childRunsFirst;
+      if (kind === 'may-change' || swapsFirst || (mayJump && kind !== 'tick' && kind !== 'wake')) break;
       if (charge?.pid === pid && charge.vruntime !== undefined) {
-        if (mayJump && step.kind !== 'tick') break;
         const { queue } = entity;
         return this.localNs(entity, charge.vruntime) - queue.kernel.vruntimeDeltaNs(queue, entity, charge.runtimeNs);
       }
-      if (step.kind === 'change' || mayJump) break;
+      if (kind === 'change') break;
     }
     return undefined;
   }
@@ -111,7 +123,11 @@ export class Vruntimes {
   /** The first vruntime that an empty queue is shown fixes its origin. */
   private localNs(entity: Entity, digits: string): number {
     const { queue } = entity;
-    if (queue.minVruntimeNs <= FAR_BEHIND_NS && queue.nrRunning <= 1 && Math.abs(fromKernel(digits, queue.originNs)) > 2 ** 49) {
+    if (
+      queue.minVruntimeNs <= FAR_BEHIND_NS &&
+      queue.nrRunning <= 1 &&
+      Math.abs(fromKernel(digits, queue.originNs)) > 2 ** 49
+    ) {
       queue.originNs = entity.originNs = Number((BigInt.asIntN(64, BigInt(digits)) / ORIGIN_STEP) * ORIGIN_STEP);
     }
     return fromKernel(digits, entity.originNs);

@@ -1,11 +1,13 @@
 import { withFault } from '../../properties/faults/index.ts';
 import { watchRun } from '../../properties/watch.ts';
-import { duration, flag, objectOf } from '../json/values.ts';
+import { duration, flag, objectOf, text } from '../json/values.ts';
 import { faultOption } from '../options/fault-option.ts';
 import { parseOptions } from '../options/parse-options.ts';
 import { type Duration, type PlatformOptions, platformShape, resolvePlatform } from '../options/platform-options.ts';
 import { loadScenario, type ScenarioSource } from '../scenario/load.ts';
 import { seed } from '../scenario/settings.ts';
+import { TraceFile } from '../trace/trace-file.ts';
+import { TraceWriter } from '../trace/writer.ts';
 import { type RunResult, runResult } from './result.ts';
 
 export interface RunOptions extends PlatformOptions {
@@ -16,6 +18,8 @@ export interface RunOptions extends PlatformOptions {
   readonly seed?: number;
   /** The name of a seeded fault to run with. */
   readonly fault?: string;
+  /** A file to write the run to, as ftrace text. */
+  readonly trace?: string;
 }
 
 const runSchema = objectOf({
@@ -24,6 +28,7 @@ const runSchema = objectOf({
   check: flag.optional(),
   seed: seed.optional(),
   fault: faultOption.optional(),
+  trace: text.optional(),
 });
 
 /** Simulates a scenario, with the properties watching. An option beats the scenario's own setting. */
@@ -38,5 +43,10 @@ export async function run(source: ScenarioSource, options: RunOptions = {}): Pro
   const scenario = { ...loaded.scenario, kernel: parsed.fault ? withFault(kernel, parsed.fault) : kernel };
   // The properties bring their generators, which an unchecked run need not wait for.
   const properties = parsed.check === false ? [] : (await import('../../properties/index.ts')).PROPERTIES;
-  return runResult(watchRun(scenario, properties), loaded.warnings);
+  const trace = parsed.trace === undefined ? undefined : new TraceFile(parsed.trace);
+  const watched = watchRun(scenario, properties, ({ machine }) =>
+    trace ? [new TraceWriter(machine, trace.write)] : [],
+  );
+  trace?.save();
+  return runResult(watched, loaded.warnings);
 }

@@ -20,7 +20,7 @@ import { formatVersion } from './format-version.ts';
 
 type InMicroseconds<Field> = Field extends `${infer Stem}Ns` ? `${Stem}Us` : never;
 type Key = InMicroseconds<TimingField>;
-const keyOf = (field: TimingField): Key => field.replace(/Ns$/, 'Us') as Key;
+export const keyOf = (field: TimingField): Key => field.replace(/Ns$/, 'Us') as Key;
 
 function perField<T>(schema: Schema<T>): Record<Key, z.ZodOptional<Schema<T>>> {
   return Object.fromEntries(TIMING_FIELDS.map((field) => [keyOf(field), schema.optional()])) as never;

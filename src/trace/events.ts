@@ -64,9 +64,11 @@ export const IDLE_PID = 0;
 export const FIRST_FAIR_PRIO = 100;
 export const NICE_0_PRIO = 120;
 
+export const TICK_TIMER = 'tick_sched_timer';
+
 /** Linux 6.7 renamed the tick's handler, and 6.9 did so again. */
 export function isTick(handler: string): boolean {
-  return handler === 'tick_sched_timer' || handler === 'tick_nohz_highres_handler' || handler === 'tick_nohz_handler';
+  return handler === TICK_TIMER || handler === 'tick_nohz_highres_handler' || handler === 'tick_nohz_handler';
 }
 
 export const SLEEP_TIMER = 'hrtimer_wakeup';
@@ -90,4 +92,18 @@ export function prioOf(rtPriority: number, nice: number): number {
 export function schedulingOfPrio(prio: number): Scheduling {
   if (prio >= FIRST_FAIR_PRIO) return { policy: 'SCHED_OTHER', priority: Math.min(prio - NICE_0_PRIO, MAX_NICE) };
   return { policy: 'SCHED_FIFO', priority: Math.max(MIN_RT_PRIORITY, MAX_RT_PRIORITY - Math.max(prio, 0)) };
+}
+
+/** Undefined without a flags column. */
+export function preemptionIsOff({ flags }: EventContext): boolean | undefined {
+  return flags === undefined ? undefined : /^.{3}[1-9a-f]/.test(flags);
+}
+
+/** A vruntime's unsigned 64 bits as the model holds them, counted from an origin. */
+export function fromKernel(digits: string, originNs: number): number {
+  return Number(BigInt.asIntN(64, BigInt(digits) - BigInt(originNs)));
+}
+
+export function toKernel(vruntimeNs: number, originNs: number): string {
+  return BigInt.asUintN(64, BigInt(vruntimeNs) + BigInt(originNs)).toString();
 }

@@ -1,4 +1,6 @@
 import { formatUs } from '../../models/time.ts';
+import { integer, objectOf } from '../json/values.ts';
+import { parseOptions } from '../options/parse-options.ts';
 import { printable, table } from '../report/text.ts';
 import type { Inspection, ThreadReport } from './inspect.ts';
 
@@ -34,8 +36,12 @@ function explain(name: string, { maxWaitUs, worstWait }: ThreadReport): string[]
   ];
 }
 
+export function parseTop(top: string): number {
+  return parseOptions(objectOf({ top: integer(1, 1e9) }), { top }).top;
+}
+
 /** The `top` threads with the longest waits. */
-export function formatInspection({ switches, wakeups, cpus, durationUs, tasks }: Inspection, top: number): string {
+export function inspectText({ switches, wakeups, cpus, durationUs, tasks }: Inspection, top: number): string {
   const threads = Object.entries(tasks).sort(([, a], [, b]) => b.maxWaitUs - a.maxWaitUs);
   const totals = [
     count(switches, 'switch', 'switches'),

@@ -1,10 +1,12 @@
 import { toUs } from '../../models/time.ts';
+import { objectOf } from '../json/values.ts';
+import { parseOptions } from '../options/parse-options.ts';
 import { IDLE_PID } from './events.ts';
 import { History } from './history.ts';
 import type { TraceSummary } from './reader.ts';
 import { quantile } from './statistics.ts';
 import { nameThreads, queueOf, readTimeline, type Slice, type Thread, type Wait } from './timeline.ts';
-import { checkWindow, type TraceWindow } from './window.ts';
+import { checkWindow, type WindowOptions, windowOf, windowShape } from './window.ts';
 
 export interface WorstWait {
   /** The line on which it starts, and the time since the first event. */
@@ -111,8 +113,9 @@ function report(thread: Thread, books: Books, nameOf: (thread: Thread) => string
 }
 
 /** CPU time, wake-up latency and the longest wait of each thread in a trace, which is read as a stream. */
-export async function inspect(file: string, window: TraceWindow = {}): Promise<Inspection> {
-  const inspector = new Inspector(window.fromNs ?? 0, window.toNs ?? Infinity);
+export async function inspect(file: string, options: WindowOptions = {}): Promise<Inspection> {
+  const window = windowOf(parseOptions(objectOf(windowShape), options));
+  const inspector = new Inspector(window.fromNs, window.toNs);
   const summary = await readTimeline(file, inspector);
   checkWindow(window, summary.durationNs, file);
   const names = nameThreads([...inspector.books.keys()]);

@@ -29,7 +29,10 @@ const MARKER = form(String.raw`sched_(?:setattr|move) pid=${PID} (?:policy=(\w+)
 
 /** A task's name as a trace can hold it: one line of bounded length, with nothing that reads as a field or a column. */
 export function commOf(name: string): string {
-  return name.replace(/[\p{Cc}\p{Cs}\p{Zl}\p{Zp}=[\]]|^[\s#]|\s$/gu, '_').slice(0, MAX_COMM_LENGTH).replace(/[\s\p{Cs}]$/u, '_');
+  return name
+    .replace(/[\p{Cc}\p{Cs}\p{Zl}\p{Zp}=[\]]|^[\s#]|\s$/gu, '_')
+    .slice(0, MAX_COMM_LENGTH)
+    .replace(/[\s\p{Cs}]$/u, '_');
 }
 
 function thread(groups: Groups, first: number): ThreadRef {

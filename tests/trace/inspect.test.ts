@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { formatInspection } from '../../src/trace/inspect-text.ts';
+import { inspectText } from '../../src/trace/inspect-text.ts';
 import { inspect } from '../../src/trace/inspect.ts';
 import { CASES, IDLE, line, recorded, switchLine, traceFile, wakeLine, type Who } from './fixtures.ts';
 
@@ -23,7 +23,7 @@ describe('the recorded traces', () => {
   });
 
   it('says who starved the victim', async () => {
-    const text = formatInspection(await inspect(recorded('2.6.35/sleeper-monopoly-cut16')), 3);
+    const text = inspectText(await inspect(recorded('2.6.35/sleeper-monopoly-cut16')), 3);
     expect(text).toMatch(
       /"victim" waited 4\.16 s for CPU 0 after being preempted on line \d+\.\nMeanwhile ran: "greedy" 4\.16 s/,
     );
@@ -91,9 +91,9 @@ describe('waits', () => {
 
   it('cuts waits and CPU time to a window', async () => {
     const file = traceFile(switchLine(0, A, 'R', B), switchLine(100, B, 'S', A));
-    const { tasks } = await inspect(file, { fromNs: 20_000, toNs: 50_000 });
+    const { tasks } = await inspect(file, { from: '20us', to: '50us' });
     expect([tasks['a']?.maxWaitUs, tasks['b']?.cpuUs]).toEqual([30, 30]);
-    await expect(inspect(file, { fromNs: 1e9 })).rejects.toThrow(/lasts only 100 us/);
+    await expect(inspect(file, { from: '1s' })).rejects.toThrow(/lasts only 100 us/);
   });
 });
 

@@ -10,6 +10,7 @@ export function addRunCommand(program: Command): void {
     .argument('<file>', 'an rt-app workload')
     .option('--duration <time>', 'how long to simulate, such as 5s')
     .option('--no-check', 'leave the properties off, for speed')
+    .option('--trace <file>', 'write the run as ftrace text, for Perfetto, inspect or conform')
     .option('--seed <n>', "for the hardware's random delays")
     .option('--fault <name>', 'run with a seeded fault');
   addJsonFlag(addPlatformFlags(command)).action(async (file: string, { json, ...options }: RunOptions & JsonFlag) => {
@@ -20,7 +21,8 @@ export function addRunCommand(program: Command): void {
     ]);
     const result = await run(file, options);
     result.warnings.forEach(warn);
-    const text = (): string => runText(result, replayLine(['run', file], { ...options, check: undefined }));
+    const text = (): string =>
+      runText(result, replayLine(['run', file], { ...options, check: undefined, trace: undefined }));
     finish({ json }, result, text, result.violations.length > 0 ? EXIT.violated : EXIT.ok);
   });
 }

@@ -1,15 +1,19 @@
-import type { HardwareProfile, Provenance, Timing, TimingField } from '../../../models/hardware/profile.ts';
+import { HARDWARE, HARDWARE_NAMES, type HardwareName, TIMING_FIELDS } from '../../../models/hardware/index.ts';
+import type { Provenance, Timing, TimingField } from '../../../models/hardware/profile.ts';
 import { US } from '../../../models/time.ts';
+import { integer, objectOf, oneOf } from '../../json/values.ts';
+import { parseOptions } from '../../options/parse-options.ts';
+import { type HardwareJson, keyOf } from '../../scenario/hardware-file.ts';
 import { forEachLine } from '../lines.ts';
 import { TraceReader, traceWarnings } from '../reader.ts';
 import { CyclictestReader, type CyclictestUnit, type Lateness } from './cyclictest.ts';
 import { type Estimates, fromCyclictest, fromSamples, NEEDS, perMessage } from './estimates.ts';
-import { HackbenchSampler } from './hackbench.ts';
+import { HackbenchSampler, type Worker } from './hackbench.ts';
 import { CpuSampler, Samples } from './samples.ts';
 
 export interface CalibrateOptions {
-  /** The profile that supplies what cannot be learned. */
-  readonly base: HardwareProfile;
+  /** The profile that supplies what cannot be learned. Default: `ideal`. */
+  readonly extends?: HardwareName;
   /** hackbench's `--loops`, if it ran during a trace. Default: 100, as in hackbench. */
   readonly hackbenchLoops?: number;
   /** The unit of cyclictest's figures, where its output does not show it. */
@@ -17,10 +21,18 @@ export interface CalibrateOptions {
 }
 
 export interface Calibration {
-  readonly profile: HardwareProfile;
-  readonly unlearned: readonly TimingField[];
+  /** What a file for `--hardware` holds. */
+  readonly profile: HardwareJson;
+  /** The keys of the figures that the input does not show. */
+  readonly unlearned: readonly string[];
   readonly warnings: readonly string[];
 }
+
+const calibrateSchema = objectOf({
+  extends: oneOf(HARDWARE_NAMES).default('ideal'),
+  hackbenchLoops: integer(1, 1e9).default(100),
+  unit: oneOf(['us', 'ns']).optional(),
+});
 
 class Evidence {
   readonly samples = new Samples();
@@ -59,32 +71,14 @@ class Evidence {
   }
 }
 
-function mapFields<T>(valueOf: (field: TimingField) => T): Record<TimingField, T> {
-  const fields = Object.keys(NEEDS) as TimingField[];
-  return Object.fromEntries(fields.map((field) => [field, valueOf(field)])) as Record<TimingField, T>;
-}
-
-function timingOf(estimates: Estimates, base: HardwareProfile): Timing {
-  return mapFields((field) => estimates[field]?.valueNs ?? base.timing[field]);
-}
-
-function estimate(
-  { samples, hackbench, lateness }: Evidence,
-  { base, hackbenchLoops = 100 }: CalibrateOptions,
-): Estimates {
+function estimate({ samples, hackbench, lateness }: Evidence, base: Timing, loops: number): Estimates {
   const estimates = fromSamples(samples);
-  const timing = timingOf(estimates, base);
-  estimates.socketSendNs = perMessage(
-    hackbench.flatMap((trace) => trace.finished('sender')),
-    hackbenchLoops,
-    timing,
-  );
-  estimates.socketReceiveNs = perMessage(
-    hackbench.flatMap((trace) => trace.finished('receiver')),
-    hackbenchLoops,
-    timing,
-  );
-  // A trace shows only part of an interrupt and only the delays that it happened to catch, so the larger figure stands.
+  const timing = { ...base };
+  for (const field of TIMING_FIELDS) timing[field] = estimates[field]?.valueNs ?? base[field];
+  const workers = (role: 'sender' | 'receiver'): Worker[] => hackbench.flatMap((trace) => trace.finished(role));
+  estimates.socketSendNs = perMessage(workers('sender'), loops, timing);
+  estimates.socketReceiveNs = perMessage(workers('receiver'), loops, timing);
+  // A trace shows only part of an interrupt, and only the delays that it happened to catch, so the larger figure stands.
   const late = lateness ? fromCyclictest(lateness, timing) : {};
   for (const field of ['interruptNs', 'maxNonPreemptibleNs'] as const) {
     if ((late[field]?.valueNs ?? -1) > (estimates[field]?.valueNs ?? -1)) estimates[field] = late[field];
@@ -93,32 +87,25 @@ function estimate(
 }
 
 /** Measures a machine's costs from its traces and its cyclictest output, pooled. */
-export async function calibrate(files: readonly string[], options: CalibrateOptions): Promise<Calibration> {
+export async function calibrate(
+  files: string | readonly string[],
+  options: CalibrateOptions = {},
+): Promise<Calibration> {
+  const { extends: base, hackbenchLoops, unit } = parseOptions(calibrateSchema, options);
   const evidence = new Evidence();
-  for (const file of files) await evidence.read(file, options.unit);
-  const estimates = estimate(evidence, options);
-  const { base } = options;
-  const provenance = mapFields((field): Provenance => {
+  for (const file of [files].flat()) await evidence.read(file, unit);
+  const estimates = estimate(evidence, HARDWARE[base].timing, hackbenchLoops);
+  const figures = TIMING_FIELDS.flatMap((field) =>
+    estimates[field] ? [[keyOf(field), estimates[field].valueNs / US]] : [],
+  );
+  const provenanceOf = (field: TimingField): Provenance => {
     const note = estimates[field]?.note;
-    return note
-      ? { kind: 'measured', note }
-      : { kind: 'assumed', note: `not learned (${NEEDS[field]}); from ${base.name}` };
-  });
-  return {
-    profile: { name: 'calibrated', timing: timingOf(estimates, base), provenance },
-    unlearned: (Object.keys(NEEDS) as TimingField[]).filter((field) => !estimates[field]),
-    warnings: evidence.warnings,
+    return note ? { kind: 'measured', note } : { kind: 'assumed', note: `${base}'s; not learned: ${NEEDS[field]}` };
   };
-}
-
-export const fileKeyOf = (field: string): string => field.replace(/Ns$/, 'Us');
-
-/** The content of a file for `--hardware`. What was not learned is left to the base, and its provenance says so. */
-export function profileFile({ profile, unlearned }: Calibration, baseName: string): object {
-  const learned = Object.entries(profile.timing).filter(([field]) => !unlearned.includes(field as TimingField));
+  const provenance = Object.fromEntries(TIMING_FIELDS.map((field) => [keyOf(field), provenanceOf(field)]));
   return {
-    extends: baseName,
-    ...Object.fromEntries(learned.map(([field, valueNs]: [string, number]) => [fileKeyOf(field), valueNs / US])),
-    provenance: Object.fromEntries(Object.entries(profile.provenance).map(([field, from]) => [fileKeyOf(field), from])),
+    profile: { extends: base, ...Object.fromEntries(figures), provenance },
+    unlearned: TIMING_FIELDS.filter((field) => !estimates[field]).map(keyOf),
+    warnings: [...evidence.warnings, ...(figures.length === 0 ? ['no figure could be measured from this input'] : [])],
   };
 }

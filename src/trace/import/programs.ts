@@ -1,20 +1,12 @@
 import { US } from '../../../models/time.ts';
+import { defineTask, run, sleep, type Step, type TaskSpec } from '../../../models/workloads/task-spec.ts';
+import { NICE_0_PRIO, schedulingOfPrio } from '../events.ts';
 import { queueOf, type Slice, type Thread, type Wait } from '../timeline.ts';
 
-export type Step =
-  | { readonly event: 'run' | 'sleep'; readonly us: number }
-  | { readonly event: 'sem_post' | 'sem_wait' | 'fork'; readonly name: string };
-
 /** Steps at one kernel priority. */
-export interface Phase {
+interface Stretch {
   readonly prio: number;
   readonly steps: Step[];
-}
-
-export interface Program {
-  /** Undefined for a thread that another one forks. */
-  readonly delayUs: number | undefined;
-  readonly phases: readonly Phase[];
 }
 
 export interface Source {
@@ -30,14 +22,15 @@ interface Signal {
   readonly step: Step;
 }
 
-const wholeUs = (lengthNs: number): number => Math.max(1, Math.round(lengthNs / US));
+/** rt-app counts in whole microseconds. */
+const rounded = (lengthNs: number): number => Math.round(lengthNs / US) * US;
 
 /** What the waker does to end this wait, if the waker is imported too. A semaphore, unlike a signal, cannot be lost. */
 function signalOf({ names, fromNs, cpu }: Source, thread: Thread, wait: Wait | undefined): Step | undefined {
   const waker = wait?.waker;
   const [from, to] = [waker && names.get(waker.thread), names.get(thread)];
   if (!waker || !from || !to || waker.timeNs < fromNs || waker.cpu !== (cpu ?? waker.cpu)) return undefined;
-  return wait.cause === 'fork' ? { event: 'fork', name: to } : { event: 'sem_post', name: `${from} wakes ${to}` };
+  return wait.cause === 'fork' ? { kind: 'fork', task: to } : { kind: 'sem_post', ref: `${from} wakes ${to}` };
 }
 
 function signalsByWaker(source: Source): Map<Thread, Signal[]> {
@@ -61,21 +54,21 @@ function arrivalNs({ wait, startNs, cpu }: Slice, source: Source): number {
 }
 
 class ProgramWriter {
-  readonly phases: Phase[] = [];
+  readonly stretches: Stretch[] = [];
   private burstNs = 0;
   private nextSignal = 0;
 
   constructor(private readonly signals: readonly Signal[]) {}
 
   setPrio(prio: number): void {
-    if (this.phases.at(-1)?.prio === prio) return;
+    if (this.stretches.at(-1)?.prio === prio) return;
     this.endBurst();
-    this.phases.push({ prio, steps: [] });
+    this.stretches.push({ prio, steps: [] });
   }
 
   add(step: Step): void {
     this.endBurst();
-    this.phases.at(-1)?.steps.push(step);
+    this.stretches.at(-1)?.steps.push(step);
   }
 
   /** Works from one time to another, and wakes on the way whom the thread woke then. */
@@ -95,38 +88,41 @@ class ProgramWriter {
   }
 
   private endBurst(): void {
-    if (this.burstNs > 0) this.phases.at(-1)?.steps.push({ event: 'run', us: wholeUs(this.burstNs) });
+    if (this.burstNs > 0) this.stretches.at(-1)?.steps.push(run(Math.max(US, rounded(this.burstNs))));
     this.burstNs = 0;
   }
 }
 
-function programOf(source: Source, thread: Thread, slices: readonly Slice[], signals: readonly Signal[]): Program {
+function taskOf(source: Source, thread: Thread, slices: readonly Slice[], signals: readonly Signal[]): TaskSpec {
   const writer = new ProgramWriter(signals);
-  let delayUs: number | undefined = 0;
+  let start: Partial<TaskSpec> = {};
   let leftNs: number | undefined;
   for (const slice of slices) {
     // The priority is set before the sleep, so that the thread wakes with it.
     writer.setPrio(slice.startPrio);
     const signal = signalOf(source, thread, slice.wait);
     const readyNs = arrivalNs(slice, source);
-    if (signal?.event === 'fork') delayUs = undefined;
-    else if (signal?.event === 'sem_post') writer.add({ event: 'sem_wait', name: signal.name });
-    else if (leftNs === undefined) delayUs = Math.round((readyNs - source.fromNs) / US);
-    else if (readyNs > leftNs) writer.add({ event: 'sleep', us: wholeUs(readyNs - leftNs) });
+    if (signal?.kind === 'fork') start = { instances: 0 };
+    else if (signal?.kind === 'sem_post') writer.add({ kind: 'sem_wait', ref: signal.ref });
+    else if (leftNs === undefined) start = { delayNs: rounded(readyNs - source.fromNs) };
+    else if (readyNs > leftNs) writer.add(sleep(Math.max(US, rounded(readyNs - leftNs))));
     writer.work(slice.startNs, slice.endNs);
     leftNs = slice.endNs;
   }
   writer.finish();
-  return { delayUs, phases: writer.phases };
+  const { stretches } = writer;
+  const phases = stretches.map(({ prio, steps }, index) => ({
+    name: `phase${index + 1}`,
+    loop: 1,
+    steps,
+    ...(index > 0 && { scheduling: schedulingOfPrio(prio) }),
+  }));
+  const scheduling = schedulingOfPrio(stretches[0]?.prio ?? NICE_0_PRIO);
+  return defineTask(source.names.get(thread) ?? thread.comm, [], { ...scheduling, ...start, loop: 1, phases });
 }
 
 /** Each thread's demands, without what the scheduler did to them: a preemption does not split a burst. */
-export function writePrograms(source: Source): Map<Thread, Program> {
+export function writeTasks(source: Source): TaskSpec[] {
   const signals = signalsByWaker(source);
-  return new Map(
-    [...source.slices].map(([thread, slices]) => [
-      thread,
-      programOf(source, thread, slices, signals.get(thread) ?? []),
-    ]),
-  );
+  return [...source.slices].map(([thread, slices]) => taskOf(source, thread, slices, signals.get(thread) ?? []));
 }

@@ -2,13 +2,12 @@ import { InputError } from '../../../models/input-error.ts';
 import { US } from '../../../models/time.ts';
 import { IDLE_PID } from '../events.ts';
 import { queueOf, type Slice, type Thread, type Wait } from '../timeline.ts';
+import type { TraceWindow } from '../window.ts';
 
 /** Keeps the scenario well inside the size of file that can be read back. */
 const MAX_SLICES = 300_000;
 
-export interface Selection {
-  readonly fromNs: number;
-  readonly toNs: number;
+interface Selection extends TraceWindow {
   /** Without one, the slices of every CPU are kept. */
   readonly cpu: number | undefined;
 }

@@ -1,0 +1,104 @@
+import { inInterrupt, needsResched, preemptionIsOff } from '../trace/events.ts';
+import type { TracedTask } from './cast.ts';
+import { nameOf } from './decisions.ts';
+import { LONGEST_HOLD_OFF_NS } from './position.ts';
+import type { Stage } from './stage.ts';
+import { type Charge, isSleep, type Step, type StepOf } from './steps.ts';
+
+/** A reschedule that picks the running task again prints no switch. It must be over by a line that no longer asks for it. */
+export function finishReschedule({ rq, decisions, isYielding }: Stage, { first }: Step, askedNs: number): void {
+  if (!rq.needResched || !first || isYielding) return;
+  const isOver = first.flags === undefined ? first.timeNs - askedNs > LONGEST_HOLD_OFF_NS : !needsResched(first);
+  if (isOver) decisions.schedule(rq.current, first.line);
+}
+
+function rescheduleInPlace(stage: Stage, charge: Charge | undefined, line: number): void {
+  stage.isYielding = false;
+  stage.charges.always(charge, () => stage.decisions.schedule(stage.current, line));
+}
+
+/** After a switch that the trace lacks, or gives to the wrong task. */
+export function expectRunning(stage: Stage, task: TracedTask | null, line: number): void {
+  const { current, tally, decisions } = stage;
+  if (task === current) return;
+  tally.diverge({ check: 'pick', line, what: 'the running task', model: nameOf(current), kernel: nameOf(task) });
+  if (task && !task.isRunnable) stage.enqueueUnseen(task);
+  decisions.force(task);
+  decisions.isSliceOpen = true;
+}
+
+export function replaySwitch(stage: Stage, step: StepOf<'switch'>): void {
+  const { rq, decisions, charges, current, wokenEarly } = stage;
+  const { line, timeNs } = step.at;
+  const next = stage.cast.shown(step.next);
+  const blocks = current !== null && isSleep(step);
+  const isOwnCall = current !== null && (wokenEarly.delete(current) || stage.isYielding);
+  charges.during(step.charge, () => {
+    if (blocks) rq.block(current);
+    else if (current && !isOwnCall && !rq.needResched && mayYieldUnseen(stage, current)) yieldCpu(stage, current);
+    else if (!isOwnCall) decisions.checkResched(true, line);
+    if (next && !next.isRunnable) {
+      stage.tally.diverge({
+        check: 'pick',
+        line,
+        what: `the state of ${nameOf(next)}`,
+        model: 'asleep',
+        kernel: 'running',
+      });
+      stage.enqueueUnseen(next);
+    }
+    decisions.schedule(next, line);
+  });
+  if (blocks) decisions.markDoubts.delete(current);
+  if (current && current.priority > 0 && !stage.style.chargesRealTime) stage.rtDoubt.noteEstimate(0, 1);
+  stage.isYielding = false;
+  charges.sync(timeNs);
+}
+
+/** A reschedule that picked the same task, a yield, or a call such as `clock_gettime` that only settles the accounts. */
+export function replayLoneCharge(stage: Stage, step: Step): void {
+  const { rq, current, decisions, style } = stage;
+  const { charge, at } = step;
+  if (!current || !charge) return;
+  const isAskedFor = at.flags === undefined && (rq.needResched || decisions.isReschedOpen);
+  if (isAskedFor || stage.isYielding || (!style.isModern && stage.wokenEarly.delete(current))) {
+    rescheduleInPlace(stage, charge, at.line);
+  } else if (rq.needResched || inInterrupt(at) || !mayYieldUnseen(stage, current)) {
+    stage.charges.always(charge, () => undefined);
+  } else if (stage.charges.during(charge, () => yieldCpu(stage, current))) {
+    afterYield(stage, at.line, !style.isModern);
+  } else {
+    rescheduleInPlace(stage, charge, at.line);
+  }
+}
+
+export function replayYield(stage: Stage, { at }: Step): void {
+  const { current } = stage;
+  if (!current) return;
+  const isCharged = stage.withChargeAhead(() => yieldCpu(stage, current));
+  afterYield(stage, at.line, !isCharged || !stage.style.isModern);
+}
+
+function mayYieldUnseen({ style, roster }: Stage, task: TracedTask): boolean {
+  return !style.marksYields && roster.mayYield(task.comm);
+}
+
+/** The kernel's yield calls `schedule` itself, and leaves the flag alone. */
+function yieldCpu({ rq, roster, knowledge }: Stage, task: TracedTask): void {
+  const { needResched } = rq;
+  if (roster.mayJump(task) && knowledge.isBlindIn(task.entity.queue)) knowledge.forget(task.entity);
+  rq.yield(task);
+  rq.needResched = needResched;
+}
+
+/** The yield's reschedule shows as a switch, perhaps after an interrupt, or as a charge, or not at all. */
+function afterYield(stage: Stage, line: number, mayCharge: boolean): void {
+  const { position } = stage;
+  const { switchAhead, chargeAhead, steps, index } = position;
+  const following = steps.slice(index + 1, index + 3).find((step) => step.kind !== 'charge' || step.charge);
+  const isInTheWay = following !== undefined && (following === switchAhead || preemptionIsOff(following.at) !== false);
+  const switches = switchAhead !== undefined && !isSleep(switchAhead) && isInTheWay;
+  stage.isYielding = true;
+  if (!switches && !(mayCharge && chargeAhead && position.next?.kind === 'charge'))
+    rescheduleInPlace(stage, undefined, line);
+}
