@@ -3,7 +3,7 @@ import type { Scenario } from '../../models/scenario.ts';
 import { Simulation } from '../../models/simulation.ts';
 import type { Player } from './cast.ts';
 import { guestScenario } from './guest-scenario.ts';
-import { stagePlan, TRACE_EVENTS, type TraceDetail } from './plan.ts';
+import { stagePlan, type TraceDetail, traceEvents } from './plan.ts';
 import { hackbenchLauncher, ownPlayer } from './player-script.ts';
 import { rtAppObstacle, rtAppPlayer } from './rt-app-script.ts';
 
@@ -30,7 +30,7 @@ export interface Job {
 function forecast(scenario: Scenario): { readonly threads: number; readonly lines: Record<TraceDetail, number> } {
   const lines = { full: 0, switches: 0 };
   const add = (full: number, switches: number): void => {
-    lines.full += full;
+    lines.full += full + Number(scenario.cgroups.size > 0);
     lines.switches += switches;
   };
   const { threads } = new Simulation(scenario).run([
@@ -87,7 +87,7 @@ export function prepareJob(original: Scenario, choice: PlayerChoice): Job {
 export function jobFiles({ scenario, players, detail }: Job): [string, string][] {
   return [
     ['plan', stagePlan(scenario, players)],
-    ['events', `${TRACE_EVENTS[detail].join('\n')}\n`],
+    ['events', `${traceEvents(scenario, detail).join('\n')}\n`],
     ...players.map(({ file, script }): [string, string] => [file, script]),
   ];
 }

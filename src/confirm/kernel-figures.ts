@@ -1,12 +1,13 @@
-import { SECOND } from '../../models/time.ts';
+import type { Scenario } from '../../models/scenario.ts';
+import { SECOND, toUs } from '../../models/time.ts';
+import { byName } from '../../models/workloads/resources.ts';
 import type { TaskSpec } from '../../models/workloads/task-spec.ts';
 import { isTick } from '../trace/events.ts';
-import { inspect } from '../trace/inspect.ts';
 import { readTrace } from '../trace/reader.ts';
+import { readTimeline } from '../trace/timeline.ts';
 import type { TaskFigures } from './agreement.ts';
 import { playedPhases, type Role, rolesOf } from './cast.ts';
 import type { StartRecord } from './start-record.ts';
-import type { Scenario } from '../../models/scenario.ts';
 
 /** What the kernel did from time zero to the scenario's end, in the shape of `run`'s result. */
 export interface KernelFigures {
@@ -29,11 +30,15 @@ function* forksOf(task: TaskSpec): Generator<string, undefined> {
   return undefined;
 }
 
+const NO_PID = -1;
+
 /** Names the scenario's threads as the model does, forks included. */
 class Roster {
   readonly pids = new Map<string, number>();
   private readonly forks = new Map<number, Generator<string, undefined>>();
   private readonly memberCounts = new Map<TaskSpec, number>();
+  /** By parent, which can be preempted between placing its child and giving it a pid. */
+  private readonly unborn = new Map<number, Role>();
 
   constructor(private readonly tasks: readonly TaskSpec[]) {}
 
@@ -43,34 +48,55 @@ class Roster {
     this.memberCounts.set(task, (this.memberCounts.get(task) ?? 0) + 1);
   }
 
-  fork(parentPid: number, childPid: number): void {
+  place(parentPid: number): void {
     const name = this.forks.get(parentPid)?.next().value;
     const task = this.tasks.find((candidate) => candidate.name === name);
     if (task === undefined) return;
     let index = this.memberCounts.get(task) ?? 0;
     while (this.pids.has(`${name}-${index}`)) index++;
-    this.add({ name: `${name}-${index}`, task }, childPid);
+    this.pids.set(`${name}-${index}`, NO_PID);
+    this.unborn.set(parentPid, { name: `${name}-${index}`, task });
+  }
+
+  /** Only a full trace shows the placing, and only of a fair child. */
+  fork(parentPid: number, childPid: number): void {
+    if (!this.unborn.has(parentPid)) this.place(parentPid);
+    const child = this.unborn.get(parentPid);
+    this.unborn.delete(parentPid);
+    if (child) this.add(child, childPid);
   }
 }
 
 export async function kernelFigures(scenario: Scenario, start: StartRecord, traceFile: string): Promise<KernelFigures> {
   const roster = new Roster(scenario.tasks);
-  rolesOf(scenario.tasks).forEach((role, index) => roster.add(role, start.threadIds[index] ?? -1));
+  rolesOf(scenario.tasks).forEach((role, index) => roster.add(role, start.threadIds[index] ?? NO_PID));
   const { startSeconds } = await readTrace(traceFile, () => undefined);
   const fromNs = start.zeroNs - Math.round(startSeconds * SECOND);
   const toNs = fromNs + scenario.durationNs;
 
+  const withinNs = (startNs: number, endNs: number): number =>
+    Math.max(0, Math.min(endNs, toNs) - Math.max(startNs, fromNs));
+  const booksOf = byName(() => ({ cpuNs: 0, maxWaitNs: 0 }));
   let [events, contextSwitches] = [0, 0];
-  await readTrace(traceFile, (event, { timeNs }) => {
-    if (timeNs < fromNs || timeNs > toNs) return;
-    if (event.kind === 'switch') contextSwitches++;
-    else if (event.kind === 'fork') roster.fork(event.parentPid, event.childPid);
-    else if (event.kind === 'timer' ? isTick(event.handler) : event.kind.startsWith('wakeup')) events++;
+  await readTimeline(traceFile, {
+    onEvent(event, { timeNs, pid }) {
+      if (timeNs < fromNs || timeNs > toNs) return;
+      if (event.kind === 'switch') contextSwitches++;
+      else if (event.kind === 'place-child') roster.place(pid);
+      else if (event.kind === 'fork') roster.fork(event.parentPid, event.childPid);
+      else if (event.kind === 'timer' ? isTick(event.handler) : event.kind.startsWith('wakeup')) events++;
+    },
+    onSlice({ thread, startNs, endNs }) {
+      booksOf(`${thread.pid}`).cpuNs += withinNs(startNs, endNs);
+    },
+    onWait(thread, { startNs }, endNs) {
+      const books = booksOf(`${thread.pid}`);
+      books.maxWaitNs = Math.max(books.maxWaitNs, withinNs(startNs, endNs));
+    },
   });
-  const threads = Object.values((await inspect(traceFile, { fromNs, toNs })).tasks);
   const tasks = [...roster.pids].map(([name, pid]) => {
-    const { cpuUs = 0, maxWaitUs = 0 } = threads.find((thread) => thread.pid === pid) ?? {};
-    return [name, { cpuUs, maxWaitUs }] as const;
+    const { cpuNs, maxWaitNs } = booksOf(`${pid}`);
+    return [name, { cpuUs: toUs(cpuNs), maxWaitUs: toUs(maxWaitNs) }] as const;
   });
   return { events, contextSwitches, tasks: Object.fromEntries(tasks), violations: [] };
 }

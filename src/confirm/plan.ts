@@ -9,10 +9,14 @@ export const CUT_RATE_FILE = `${SYSCTL}sched_cut_rate`;
 export type TraceDetail = 'full' | 'switches';
 
 const SWITCH_EVENTS = ['sched_switch', 'sched_wakeup', 'sched_wakeup_new', 'sched_process_fork', 'sched_process_exit'];
-export const TRACE_EVENTS: Readonly<Record<TraceDetail, readonly string[]>> = {
-  switches: SWITCH_EVENTS,
-  full: [...SWITCH_EVENTS, 'sched_waking', 'sched_stat_runtime', 'sched_pi_setprio', 'hrtimer_expire_entry', 'probe:*'],
-};
+const REPLAY_EVENTS = ['sched_waking', 'sched_stat_runtime', 'sched_pi_setprio', 'hrtimer_expire_entry', 'probe:*'];
+
+/** No event shows what a group is charged, so with groups each reading of the scheduler's clock is traced too. */
+export function traceEvents({ cgroups }: Scenario, detail: TraceDetail): string[] {
+  return detail === 'switches'
+    ? SWITCH_EVENTS
+    : [...SWITCH_EVENTS, ...REPLAY_EVENTS, ...(cgroups.size > 0 ? ['clock:*'] : [])];
+}
 
 /** Linux 5.13 moved the fair class's lengths to debugfs. */
 function fileOf(name: string): string {

@@ -1,4 +1,5 @@
 import { match, P } from 'ts-pattern';
+import { InputError } from '../../models/input-error.ts';
 import type { Scenario } from '../../models/scenario.ts';
 import type { HackbenchSpec } from '../../models/workloads/hackbench.ts';
 import {
@@ -88,7 +89,9 @@ class ScriptWriter {
         ['setscheduler', ...this.target(task), POLICY_NUMBERS[policy], priority ?? KEEP_NICE],
       ])
       .with({ ref: P.string }, ({ kind, ref }) => [on(kind, ref)])
-      .exhaustive();
+      .otherwise(({ kind, place }) => {
+        throw new InputError(`"${kind}" exists only in the model, so a real kernel cannot play it`, place);
+      });
   }
 
   /** All the threads of a task, or else one instance. */

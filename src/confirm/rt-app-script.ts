@@ -5,6 +5,7 @@ import { FOREVER, type Phase, sleep, type Step, stepsOf, type TaskSpec } from '.
 import { isOwnTimer, loopCount, numberer, playedPhases, type Player, type Role, rolesOf } from './cast.ts';
 import { threadNamer } from './guest-scenario.ts';
 
+const EVENTS = 'run runtime sleep timer yield lock unlock wait signal broad sync suspend resume'.split(' ');
 const MAX_INT = 2 ** 31 - 1;
 /** Each of rt-app's threads keeps a log file open. */
 const MAX_THREADS = 500;
@@ -21,7 +22,7 @@ function stepObstacle(step: Step): string | undefined {
   if (step.kind.startsWith('run') && lengthNs > 0 && lengthNs < SHORTEST_RUN_NS)
     return 'cannot time a run shorter than 50 us';
   if (step.kind === 'barrier') return 'lets a thread pass a barrier again before the others have left it';
-  return ['fork', 'setscheduler', 'sem_post', 'sem_wait'].includes(step.kind) ? `has no "${step.kind}"` : undefined;
+  return EVENTS.includes(step.kind) ? undefined : `has no "${step.kind}"`;
 }
 
 function taskObstacle(task: TaskSpec): string | undefined {

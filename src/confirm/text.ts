@@ -62,8 +62,11 @@ function traceLines({ conformance }: Confirmation): string[] {
 function outcomeText(result: Confirmation | GuestFailure, replay: string): string {
   if (result.agrees === null)
     return verdict('UNDECIDED', [result.reason, `its console is in ${result.files.console}`, `replay: ${replay}`]);
-  const { agrees, files } = result;
-  const kept = files ? [`kept: ${replayLine(['conform', files.scenario, files.trace], { start: files.start })}`] : [];
+  const { agrees, files, conformance } = result;
+  const reader =
+    files &&
+    (conformance ? ['conform', files.scenario, files.trace, '--start', files.start] : ['inspect', files.trace]);
+  const kept = reader ? [`kept: ${replayLine(reader, {})}`] : [];
   return verdict(agrees ? 'AGREES' : 'DIVERGES', [
     ...figureLines(result),
     ...traceLines(result),
