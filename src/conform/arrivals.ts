@@ -1,11 +1,7 @@
-import { US } from '../../models/time.ts';
 import { needsResched } from '../trace/events.ts';
 import { idleGroupsAbove, type TracedTask } from './cast.ts';
 import type { Stage } from './stage.ts';
 import type { StepOf } from './steps.ts';
-
-/** Lines this close together come from one entry into the kernel. */
-const SAME_CALL_NS = 50 * US;
 
 export function replayWake(stage: Stage, step: StepOf<'wake'>): void {
   const { rq, decisions, current } = stage;
@@ -17,33 +13,16 @@ export function replayWake(stage: Stage, step: StepOf<'wake'>): void {
     stage.wokenEarly.add(task);
     if (task !== current) rq.checkPreempt(task);
   };
-  if (step.charge || !isContest || task.entity.queue === current.entity.queue) stage.charges.always(step.charge, wake);
-  else wakeAcrossGroups(stage, step, wake);
+  // Across groups the task's own charge may follow: as the kernel decides on preemption, or as 6.1 carries one out.
+  const isDecided = stage.style.isModern && !step.isNew;
+  const crossesGroups = isContest && task.entity.queue !== current.entity.queue;
+  if (crossesGroups) stage.atCharge(step, wake, !isDecided || (needsResched(step.at) && !rq.needResched));
+  else stage.charges.always(step.charge, wake);
   if (isContest && decisions.isOrderOpen) decisions.doubtPreemption(task);
   decisions.notePreemption(isContest, false);
-  if (current && stage.style.isModern && step.at.flags !== undefined) {
+  if (current && isDecided && step.at.flags !== undefined) {
     decisions.checkResched(needsResched(step.at), step.at.line);
   }
-}
-
-/**
- * Here the kernel may charge a group, and it prints only the charges of tasks. The next one gives the moment exactly if it
- * shares the clock reading: 2.6.35 makes it as it decides on preemption, and 6.1 as it carries one out.
- */
-function wakeAcrossGroups(stage: Stage, { at }: StepOf<'wake'>, wake: () => void): void {
-  const { rq, position, charges, knowledge, style } = stage;
-  const isNear = (position.chargeAhead?.at.timeNs ?? Infinity) - at.timeNs < SAME_CALL_NS;
-  const isPreemption = needsResched(at) && !rq.needResched && position.next?.kind === 'switch';
-  const groups = [];
-  for (let group = rq.current?.entity.parent; group; group = group.parent)
-    groups.push({ group, sinceNs: group.execStartNs });
-  if (isNear && (isPreemption || !style.isModern)) {
-    if (stage.withChargeAhead(wake) || style.isModern) return;
-  } else {
-    charges.estimate(at.timeNs, position.nextChargeNs);
-    wake();
-  }
-  for (const { group, sinceNs } of groups) if (group.execStartNs !== sinceNs) knowledge.blur(group.queue);
 }
 
 function enqueue(stage: Stage, task: TracedTask, isNew: boolean): void {

@@ -53,7 +53,7 @@ export class Cast {
   ) {
     const changed = new Set<number>();
     for (const step of steps) {
-      if (step.kind === 'change') changed.add(step.pid);
+      if (step.kind === 'change' || step.kind === 'store') changed.add(step.pid);
       for (const { pid, comm, prio } of sightings(step)) {
         if (!this.firstSeen.has(pid)) this.firstSeen.set(pid, { comm, prio: changed.has(pid) ? undefined : prio });
       }

@@ -11,47 +11,48 @@ function apply({ rq, cast }: Stage, task: Task, change: Change): void {
     moveToGroup(rq, task, cast.group(change.path));
   } else if (change.to === 'inherited') {
     inheritPriority(rq, task, change.prio < FIRST_FAIR_PRIO ? schedulingOfPrio(change.prio).priority : 0);
-  } else if (isRtPolicy(change.policy)) {
-    setScheduler(rq, task, change.policy, change.priority);
   } else {
-    if (change.policy !== task.policy || change.priority === task.nice) setScheduler(rq, task, change.policy, 0);
-    setNice(rq, task, change.priority);
+    const onlyRenices =
+      change.to === 'nice' || (change.policy === task.policy && (change.nice ?? task.nice) !== task.nice);
+    if (!onlyRenices) setScheduler(rq, task, change.policy, change.rtPriority);
+    if (change.nice !== undefined) setNice(rq, task, change.nice);
   }
 }
 
-const attributesOf = ({ policy, nice, priority, entity }: Task): string =>
-  [policy, nice, priority, entity.queue.path].join();
+export function replayStore(stage: Stage, { pid, change }: StepOf<'store'>): void {
+  const task = stage.cast.task(pid);
+  const onlyStores = change.to === 'group' ? task.priority > 0 : change.to === 'nice' && isRtPolicy(task.policy);
+  if (onlyStores) apply(stage, task, change);
+}
 
 /** A change of policy, priority or group may re-base the vruntime, which the model can predict only from exact minimums. */
-export function replayChange(stage: Stage, { pid, change, isTimed, charge, first }: StepOf<'change'>): void {
-  const { cast, knowledge, decisions, vruntimes } = stage;
-  const task = cast.task(pid);
+export function replayChange(stage: Stage, step: StepOf<'change'>): void {
+  const { cast, knowledge, decisions, vruntimes, rq } = stage;
+  const { change, isTimed } = step;
+  const task = cast.task(step.pid);
   const { entity } = task;
   const { vruntimeNs, queue } = entity;
-  const attributes = attributesOf(task);
   const newQueue = change.to === 'group' ? cast.group(change.path) : queue;
-  const joining = idleGroupsAbove(newQueue, task.isRunnable && task.priority === 0 ? entity : undefined);
+  const wasFair = task.priority === 0;
+  const joining = idleGroupsAbove(newQueue, task.isRunnable && wasFair ? entity : undefined);
+  const wasOpen = decisions.isOrderOpen;
   const isExact = isTimed && knowledge.isKnown(entity) && knowledge.isMinExact(queue) && knowledge.isMinExact(newQueue);
-  const crossesGroups = stage.current?.priority === 0 && !charge && (task.isRunnable || change.to === 'group');
-  // `sched_pi_setprio` is printed before its charge.
-  if (change.to === 'inherited' && first) stage.withChargeAhead(() => apply(stage, task, change));
-  else stage.charges.always(charge, () => apply(stage, task, change));
-  if (crossesGroups)
-    for (let group = stage.current?.entity.parent; group; group = group.parent) knowledge.blur(group.queue);
+  stage.atCharge(step, () => apply(stage, task, change));
 
   const wasUnseen = decisions.changing.delete(task);
-  if (!isTimed && !wasUnseen && attributesOf(task) === attributes) return;
   const isQueuedFair = task.isRunnable && task.priority === 0;
-  if (
-    !isExact &&
-    (task.isRunnable || entity.vruntimeNs !== vruntimeNs || newQueue !== queue || stage.rq.kernel.rebasesSleepers)
-  ) {
+  const changesHome = newQueue !== queue || wasFair !== (task.priority === 0);
+  const isRebased =
+    entity.vruntimeNs !== vruntimeNs || (task.isRunnable ? wasFair : changesHome && rq.kernel.rebasesSleepers);
+  if (!isExact && isRebased) {
     if (isQueuedFair) vruntimes.readBack(task);
     else knowledge.forget(entity);
-    if (task.isRunnable)
-      for (const one of [queue, newQueue]) if (!knowledge.isMinKnown(one) || wasUnseen) knowledge.forgetMin(one);
-    if (isQueuedFair && task !== stage.current) decisions.doubtPreemption(task);
+    if (wasUnseen) knowledge.forgetMin(queue);
   }
-  if (task.isRunnable && !isTimed) decisions.isSliceOpen = decisions.isReschedOpen = true;
   if (isQueuedFair) vruntimes.afterEnqueue(task, joining);
+  if (!task.isRunnable) return;
+  const isContest = isQueuedFair && task !== rq.current && rq.current?.priority === 0;
+  if (isContest && (!isExact || wasOpen || decisions.isOrderOpen)) decisions.doubtPreemption(task);
+  decisions.notePreemption(isContest, !isTimed || (isContest && !isExact));
+  decisions.isSliceOpen ||= !isTimed;
 }

@@ -40,6 +40,16 @@ export class Charges {
     if (!this.during(charge, operation) && charge) this.during(charge, () => this.rq.updateCurr());
   }
 
+  /** Runs an operation in which the kernel did not charge the running task, as its clock had not moved for that task. */
+  onlyOfGroups(operation: () => void): void {
+    const { rq } = this;
+    const entity = rq.current?.priority === 0 ? rq.current.entity : undefined;
+    const sinceNs = entity ? rq.clockNs - entity.execStartNs : 0;
+    if (entity) entity.execStartNs = rq.clockNs;
+    operation();
+    if (entity) entity.execStartNs -= sinceNs;
+  }
+
   sync(timeNs: number): void {
     this.syncedNs = timeNs;
   }

@@ -1,5 +1,5 @@
-import { isRtPolicy } from '../../models/policy.ts';
-import { FIRST_FAIR_PRIO, IDLE_PID, prioOf, type ThreadRef } from '../trace/events.ts';
+import { attributesOf } from '../../models/workloads/task-spec.ts';
+import { FIRST_FAIR_PRIO, IDLE_PID, type ThreadRef } from '../trace/events.ts';
 import type { Roster } from './roster.ts';
 import { type Change, inferred, isSleep, sightings, type Step, withInserted } from './steps.ts';
 
@@ -46,7 +46,8 @@ function inheritance({ thread: { pid, prio }, oldPrio, ownPrio, between }: Gap):
  */
 function setScheduler({ thread, oldPrio, between }: Gap, roster: Roster): Extra[] {
   const { pid, prio } = thread;
-  const change = { to: 'policy', ...roster.schedulingFor(thread) } as const;
+  const { policy, rtPriority, nice } = attributesOf(roster.schedulingFor(thread));
+  const change = { to: 'policy', policy, rtPriority, nice: rtPriority > 0 ? undefined : nice } as const;
   const [first, last] = [between[0], between.at(-1)] as [Extra, Extra];
   if (last[1].kind === 'wake' && !last[1].wasQueued) return [changeAt(last, pid, change, false)];
   const turns = between.filter(
@@ -71,11 +72,8 @@ export function inferChanges(steps: readonly Step[], roster: Roster): Step[] {
       const { ownPrio } = seen.get(step.parentPid) ?? startOf(step.parentPid);
       seen.set(step.childPid, { index, prio: ownPrio, ownPrio });
     } else if (step.kind === 'change') {
-      const { change } = step;
-      const { ownPrio } = seen.get(step.pid) ?? startOf(step.pid);
-      const set =
-        change.to === 'policy' ? prioOf(isRtPolicy(change.policy) ? change.priority : 0, change.priority) : ownPrio;
-      seen.set(step.pid, { index, prio: undefined, ownPrio: set });
+      const ownPrio = step.change.to === 'inherited' ? (seen.get(step.pid) ?? startOf(step.pid)).ownPrio : undefined;
+      seen.set(step.pid, { index, prio: undefined, ownPrio });
     }
     for (const thread of sightings(step)) {
       const before = seen.get(thread.pid) ?? startOf(thread.pid);

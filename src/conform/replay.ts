@@ -1,6 +1,6 @@
 import { IDLE_PID } from '../trace/events.ts';
 import { replayFork, replayWake } from './arrivals.ts';
-import { replayChange } from './changes.ts';
+import { replayChange, replayStore } from './changes.ts';
 import { expectRunning, finishReschedule, replayLoneCharge, replaySwitch, replayYield } from './reschedules.ts';
 import type { Stage } from './stage.ts';
 import type { Step } from './steps.ts';
@@ -61,6 +61,8 @@ function apply(stage: Stage, step: Step): void {
       return replayFork(stage, step);
     case 'change':
       return replayChange(stage, step);
+    case 'store':
+      return replayStore(stage, step);
     case 'may-change':
       return void stage.decisions.changing.add(stage.cast.task(step.pid));
     case 'period-end':

@@ -1,7 +1,9 @@
+import type { Entity } from '../../models/cfs/entity.ts';
 import { patchKernel } from '../../models/kernels/index.ts';
 import { broadcast } from '../../models/observer.ts';
 import { RunQueue } from '../../models/run-queue.ts';
 import type { Task } from '../../models/task.ts';
+import { US } from '../../models/time.ts';
 import { Cast, type TracedTask } from './cast.ts';
 import { Charges } from './charges.ts';
 import { Decisions } from './decisions.ts';
@@ -13,6 +15,9 @@ import { snapshotOf } from './snapshot.ts';
 import type { Step } from './steps.ts';
 import type { Tally } from './tally.ts';
 import { Vruntimes } from './vruntimes.ts';
+
+/** Lines this close together come from one entry into the kernel. */
+const SAME_CALL_NS = 50 * US;
 
 /** What the kernel that wrote a trace does and does not print. */
 export interface TraceStyle {
@@ -85,6 +90,27 @@ export class Stage {
     const isMade = this.charges.during(this.position.chargeAhead, operation);
     if (isMade) this.position.claimChargeAhead();
     return isMade;
+  }
+
+  /**
+   * Runs an operation at the clock reading of its own charge, which may lie before its line or just after. One that
+   * charges only a group prints none, since only tasks' charges are traced. The clock is then estimated.
+   */
+  atCharge({ charge, at, first }: Step, operation: () => void, mayFollow = true): void {
+    if (charge) return this.charges.always(charge, operation);
+    const { position, current } = this;
+    const above: [Entity, number][] = [];
+    for (let group = current?.priority === 0 ? current.entity.parent : null; group; group = group.parent) {
+      above.push([group, group.execStartNs]);
+    }
+    const { chargeAhead } = position;
+    if (first && mayFollow && chargeAhead && chargeAhead.at.timeNs - at.timeNs < SAME_CALL_NS) {
+      if (this.withChargeAhead(operation)) return;
+    } else {
+      if (above.length > 0) this.charges.estimate(at.timeNs, position.nextChargeNs);
+      this.charges.onlyOfGroups(operation);
+    }
+    for (const [group, sinceNs] of above) if (group.execStartNs !== sinceNs) this.knowledge.blur(group.queue);
   }
 
   /** Queues a task whose wake-up the trace does not show. */

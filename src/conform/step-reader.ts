@@ -1,5 +1,6 @@
-import { POLICIES } from '../../models/policy.ts';
+import { isRtPolicy, MAX_NICE, MAX_RT_PRIORITY, MIN_NICE, MIN_RT_PRIORITY, POLICIES } from '../../models/policy.ts';
 import { US } from '../../models/time.ts';
+import { normalGroupPath } from '../scenario/settings.ts';
 import {
   type EventBody,
   type EventContext,
@@ -9,10 +10,26 @@ import {
   isTick,
   RT_PERIOD_TIMER,
 } from '../trace/events.ts';
-import type { Action, Change, Charge, Step } from './steps.ts';
+import { type Action, type Change, type Charge, inferred, type Step } from './steps.ts';
 
 /** Without flags, only its nearness says that a charge is the tick's own. */
 const TICK_HANDLER_NS = 200 * US;
+
+type Marker = EventOf<'set-policy' | 'set-nice' | 'set-group'>;
+
+/** Undefined for a call that the kernel refuses. */
+function changeOf(marker: Marker): Change | undefined {
+  const clamped = (nice: number): number => Math.min(Math.max(nice, MIN_NICE), MAX_NICE);
+  if (marker.kind === 'set-group') return { to: 'group', path: normalGroupPath(marker.group) };
+  if (marker.kind === 'set-nice') return { to: 'nice', nice: clamped(marker.nice) };
+  const { priority, setsNice } = marker;
+  const policy = POLICIES.find((name) => name === marker.policy);
+  if (!policy) return undefined;
+  if (!isRtPolicy(policy))
+    return { to: 'policy', policy, rtPriority: 0, nice: setsNice ? clamped(priority) : undefined };
+  const isInRange = priority >= MIN_RT_PRIORITY && priority <= MAX_RT_PRIORITY;
+  return isInRange ? { to: 'policy', policy, rtPriority: priority, nice: undefined } : undefined;
+}
 
 /** Groups the lines of an unbroken piece of trace into the kernel's operations. */
 export class StepReader {
@@ -20,11 +37,8 @@ export class StepReader {
   /** A charge, and a `sched_waking`, whose operation's own line may still follow. */
   private charge: Charge | undefined;
   private waking: EventContext | undefined;
-  /** By the thread that made them: the marker of a change, and the placing of a child that has no pid yet. */
-  private readonly announced = new Map<
-    number,
-    { readonly index: number; readonly pid: number; readonly change: Change }
-  >();
+  /** By the thread that made it, the step of the latest marker, and of the placing of a child that has no pid yet. */
+  private readonly announced = new Map<number, number>();
   private readonly placed = new Map<number, number>();
   private awaitsCharge = false;
 
@@ -68,6 +82,7 @@ export class StepReader {
       case 'fork':
         return this.addFork(event, at);
       case 'set-policy':
+      case 'set-nice':
       case 'set-group':
         return this.announce(event, at);
       case 'policy-changed':
@@ -120,24 +135,19 @@ export class StepReader {
     this.push(probe ? { kind: 'other' } : { kind: 'fork', parentPid, childPid, isTimed: false }, at);
   }
 
-  /** A change that reaches no probe, as from SCHED_OTHER to SCHED_BATCH, stays at its marker. */
-  private announce(event: EventOf<'set-policy' | 'set-group'>, at: EventContext): void {
-    const policy = event.kind === 'set-policy' ? POLICIES.find((name) => name === event.policy) : undefined;
-    const change: Change | undefined =
-      event.kind === 'set-group'
-        ? { to: 'group', path: event.group }
-        : policy && { to: 'policy', policy, priority: event.priority };
+  /** A marker reads its flags before it takes its place in the trace, so they say nothing. */
+  private announce(marker: Marker, at: EventContext): void {
+    const change = changeOf(marker);
     if (!change) return;
-    this.push({ kind: 'change', pid: event.pid, change, isTimed: false }, at);
-    this.announced.set(at.pid, { index: this.steps.length - 1, pid: event.pid, change });
+    this.flush();
+    this.announced.set(at.pid, this.steps.push(inferred({ kind: 'store', pid: marker.pid, change }, at)) - 1);
   }
 
   private addChange(probe: 'policy-changed' | 'group-changed', at: EventContext): void {
-    const announced = this.announced.get(at.pid);
-    const marker = this.steps[announced?.index ?? -1];
-    if (!announced || !marker || (announced.change.to === 'group') !== (probe === 'group-changed')) return;
-    this.announced.delete(at.pid);
-    this.steps[announced.index] = { ...marker, kind: 'other' };
-    this.push({ kind: 'change', pid: announced.pid, change: announced.change, isTimed: true }, at, true);
+    const index = this.announced.get(at.pid) ?? -1;
+    const marker = this.steps[index];
+    if (marker?.kind !== 'store' || (marker.change.to === 'group') !== (probe === 'group-changed')) return;
+    this.steps[index] = inferred({ kind: 'other' }, marker.at);
+    this.push({ kind: 'change', pid: marker.pid, change: marker.change, isTimed: true }, at, true);
   }
 }

@@ -5,7 +5,8 @@ import type { EventContext, EventOf, ThreadRef } from '../trace/events.ts';
 export type Charge = EventOf<'charge'> & { readonly at: EventContext };
 
 export type Change =
-  | { readonly to: 'policy'; readonly policy: Policy; readonly priority: number }
+  | { readonly to: 'policy'; readonly policy: Policy; readonly rtPriority: number; readonly nice: number | undefined }
+  | { readonly to: 'nice'; readonly nice: number }
   | { readonly to: 'inherited'; readonly prio: number }
   | { readonly to: 'group'; readonly path: string };
 
@@ -16,6 +17,8 @@ export type Action =
   | { readonly kind: 'wake'; readonly thread: ThreadRef; readonly isNew: boolean; readonly wasQueued: boolean }
   | { readonly kind: 'fork'; readonly parentPid: number; readonly childPid: number; readonly isTimed: boolean }
   | { readonly kind: 'change'; readonly pid: number; readonly change: Change; readonly isTimed: boolean }
+  /** A change that was announced and reached no probe. That is so if it only stores a value for a real-time task. */
+  | { readonly kind: 'store'; readonly pid: number; readonly change: Change }
   /** From here on, the thread's next change may already have happened. */
   | { readonly kind: 'may-change'; readonly pid: number }
   /** A charge that no traced operation explains. */

@@ -39,7 +39,14 @@ export type EventBody =
   /** Probes on calls that have no event of their own. docs/conformance.md says how to set them. */
   | { readonly kind: 'yield' | 'place-child' | 'policy-changed' | 'group-changed' }
   /** Markers that announce the caller's next `policy-changed` or `group-changed`. */
-  | { readonly kind: 'set-policy'; readonly pid: number; readonly policy: string; readonly priority: number }
+  | {
+      readonly kind: 'set-policy';
+      readonly pid: number;
+      readonly policy: string;
+      readonly priority: number;
+      readonly setsNice: boolean;
+    }
+  | { readonly kind: 'set-nice'; readonly pid: number; readonly nice: number }
   | { readonly kind: 'set-group'; readonly pid: number; readonly group: string }
   /** The kernel dropped events of this CPU just before here. */
   | { readonly kind: 'lost' }

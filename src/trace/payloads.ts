@@ -25,7 +25,9 @@ const CHARGE = form(String.raw`comm=${COMM} pid=${PID} runtime=(\d+)(?: \[ns\])?
 const FORK = form(`(?:parent_)?comm=${COMM} (?:parent_)?pid=${PID} child_comm=${COMM} child_pid=${PID}${END}`);
 const MIGRATE = form(String.raw`${named('')} .*?dest_cpu=(\d+)`);
 const INHERIT = form(String.raw`comm=${COMM} pid=${PID} oldprio=-?\d+ newprio=${PRIO}${END}`);
-const MARKER = form(String.raw`sched_(?:setattr|move) pid=${PID} (?:policy=(\w+) priority=${PRIO}|group=(.+))$`);
+const POLICY_MARKER = form(String.raw`sched_set(attr|scheduler) pid=${PID} policy=(\w+) priority=${PRIO}$`);
+const NICE_MARKER = form(`setpriority pid=${PID} nice=${PRIO}$`);
+const GROUP_MARKER = form(`sched_move pid=${PID} group=(/.*)$`);
 
 /** A task's name as a trace can hold it: one line of bounded length, with nothing that reads as a field or a column. */
 export function commOf(name: string): string {
@@ -82,11 +84,21 @@ function parser(pattern: RegExp, build: (groups: Groups) => EventBody): PayloadP
 const entry: PayloadParser = () => ({ kind: 'interrupt-entry' });
 const exit: PayloadParser = () => ({ kind: 'interrupt-exit' });
 
+const MARKER_PARSERS = [
+  parser(POLICY_MARKER, ([, call, pid, policy = '', priority]) => ({
+    kind: 'set-policy',
+    pid: Number(pid),
+    policy,
+    priority: Number(priority),
+    setsNice: call === 'attr',
+  })),
+  parser(NICE_MARKER, ([, pid, nice]) => ({ kind: 'set-nice', pid: Number(pid), nice: Number(nice) })),
+  parser(GROUP_MARKER, ([, pid, group = '']) => ({ kind: 'set-group', pid: Number(pid), group })),
+];
+
 /** A marker is free text, so one that does not fit is no damage. */
 export function parseMarker(text: string): EventBody | undefined {
-  const [, pid, policy, priority, group] = MARKER.exec(text) ?? [];
-  if (group !== undefined) return { kind: 'set-group', pid: Number(pid), group };
-  return policy ? { kind: 'set-policy', pid: Number(pid), policy, priority: Number(priority) } : undefined;
+  return text.startsWith('s') ? MARKER_PARSERS.map((parse) => parse(text)).find(Boolean) : undefined;
 }
 
 /** The events that say something about scheduling, by their name in the kernel. */

@@ -15,7 +15,18 @@ const HEADER = `# tracer: nop
 #              | |         |   |||||     |         |
 `;
 
-const ownScheduling = ({ policy, rtPriority, nice }: Task): string => `policy=${policy} priority=${rtPriority || nice}`;
+interface Attributes {
+  readonly group: string;
+  readonly prio: number;
+  readonly nice: number;
+  /** The policy and priority that it has without inheritance. */
+  readonly own: string;
+}
+
+function attributesOf({ entity, policy, priority, rtPriority, nice }: Task): Attributes {
+  const group = entity.queue.path.replace(/\p{Cc}/gu, '_');
+  return { group, prio: prioOf(priority, nice), nice, own: `policy=${policy} priority=${rtPriority}` };
+}
 
 interface Context {
   readonly needsResched: boolean;
@@ -34,7 +45,7 @@ export class TraceWriter implements Observer {
   /** The flag as it was before the operation under way. After a tick it is read afresh: a tick reports no end. */
   private wasReschedAsked = false;
   private operation: 'tick' | 'timer' | 'fork' | undefined;
-  private before: { readonly group: string; readonly prio: number; readonly own: string } | undefined;
+  private before: Attributes | undefined;
   private readonly exiting = new Set<Task>();
 
   constructor(
@@ -50,10 +61,8 @@ export class TraceWriter implements Observer {
   }
 
   chargedRt(task: Task, deltaNs: number): void {
-    const { vruntimeNs, originNs } = task.entity;
-    const event = `sched_stat_runtime: ${this.who(task)} runtime=${deltaNs} [ns] vruntime=${toKernel(vruntimeNs, originNs)} [ns]`;
     this.release();
-    this.held = { event, needsResched: this.machine.rq.needResched };
+    this.held = { event: this.chargeEvent(task, deltaNs), needsResched: this.machine.rq.needResched };
     if (this.operation === 'tick') this.release(true);
   }
 
@@ -111,27 +120,23 @@ export class TraceWriter implements Observer {
 
   changing(task: Task): void {
     this.endOperation();
-    this.before = { group: task.entity.queue.path, prio: prioOf(task.priority, task.nice), own: ownScheduling(task) };
+    this.before = attributesOf(task);
   }
 
   changed(task: Task): void {
+    const { group, prio, nice, own } = this.before ?? attributesOf(task);
+    const now = attributesOf(task);
     const context = { needsResched: this.wasReschedAsked };
-    const [pid, group] = [this.pid(task), task.entity.queue.path];
-    const isMoved = group !== this.before?.group;
-    if (!isMoved && ownScheduling(task) === this.before?.own && prioOf(task.priority, task.nice) !== this.before.prio) {
-      this.line(
-        `sched_pi_setprio: ${this.who(task)} oldprio=${this.before.prio} newprio=${prioOf(task.priority, task.nice)}`,
-        context,
-      );
+    if (now.prio !== prio && now.own === own && now.nice === nice) {
+      this.line(`sched_pi_setprio: ${this.who(task)} oldprio=${prio} newprio=${now.prio}`, context);
       return this.endWithCharge();
     }
-    const setting = `sched_setattr pid=${pid} ${ownScheduling(task)}`;
-    this.line(
-      `tracing_mark_write: ${isMoved ? `sched_move pid=${pid} group=${group.replace(/\p{Cc}/gu, '_')}` : setting}`,
-      context,
-    );
+    const pid = `pid=${this.pid(task)}`;
+    const call = now.nice === nice ? `sched_setscheduler ${pid} ${now.own}` : `setpriority ${pid} nice=${now.nice}`;
+    this.line(`tracing_mark_write: ${now.group === group ? call : `sched_move ${pid} group=${now.group}`}`, context);
+    this.holdCharge();
     this.release();
-    this.line(isMoved ? 'sched_moved: (task_change_group)' : 'sched_changed: (set_load_weight)', context);
+    this.line(now.group === group ? 'sched_changed: (set_load_weight)' : 'sched_moved: (task_change_group)', context);
     this.endOperation();
   }
 
@@ -169,11 +174,21 @@ export class TraceWriter implements Observer {
   }
 
   /** A real clock never stands still, so a reader takes the next charge for this operation's. Here it may be of no length. */
-  private endWithCharge(): void {
+  private holdCharge(): void {
     const { running } = this;
     this.operation = undefined;
-    if (!this.held && running?.entity.execStartNs === this.machine.rq.clockNs) this.chargedRt(running, 0);
+    if (this.held || running?.entity.execStartNs !== this.machine.rq.clockNs) return;
+    this.held = { event: this.chargeEvent(running, 0), needsResched: this.wasReschedAsked };
+  }
+
+  private endWithCharge(): void {
+    this.holdCharge();
     this.endOperation();
+  }
+
+  private chargeEvent(task: Task, deltaNs: number): string {
+    const { vruntimeNs, originNs } = task.entity;
+    return `sched_stat_runtime: ${this.who(task)} runtime=${deltaNs} [ns] vruntime=${toKernel(vruntimeNs, originNs)} [ns]`;
   }
 
   private release(inInterrupt = false): void {
@@ -191,7 +206,7 @@ export class TraceWriter implements Observer {
     );
   }
 
-  private pid(task: Task | null): number {
+  pid(task: Task | null): number {
     if (!task) return IDLE_PID;
     let pid = this.pids.get(task);
     if (pid === undefined) this.pids.set(task, (pid = this.nextPid++));
