@@ -1,5 +1,6 @@
 import type { Entity } from './cfs/entity.ts';
 import type { FairQueue } from './cfs/fair-queue.ts';
+import type { CallRecord } from './rt-api/calls.ts';
 import type { Task } from './task.ts';
 
 /** What can be watched. An observer reads the state and never changes it. */
@@ -37,6 +38,11 @@ export interface Events {
   resumed(task: Task, lateNs: number): void;
   /** Simulator only: the running task must wait for a mutex that `owner` holds. */
   contended(task: Task, owner: Task): void;
+  /** Simulator only: the running task reaches its periodic timer too late to sleep. Its next period counts from `startNs`. */
+  overran(task: Task, startNs: number): void;
+  /** Simulator only: the RT API is about to act. Every change of a task from here to `called` is its doing. */
+  calling(caller: Task): void;
+  called(record: CallRecord): void;
   /** Simulator only: the run is over. */
   finished(): void;
 }
@@ -46,6 +52,7 @@ export type Observer = Partial<Events>;
 const EVENT_NAMES = Object.keys({
   woke: 0, blocked: 0, exited: 0, forked: 0, yielded: 0, changing: 0, changed: 0, charged: 0, chargedRt: 0, picked: 0,
   scheduled: 0, ticked: 0, periodEnded: 0, throttled: 0, elapsed: 0, timerFired: 0, resumed: 0, contended: 0, finished: 0,
+  overran: 0, calling: 0, called: 0,
 } satisfies Record<keyof Events, 0>) as (keyof Events)[]; // prettier-ignore
 
 type Handler = (first: unknown, second: unknown) => void;

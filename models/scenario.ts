@@ -1,6 +1,7 @@
 import { IDEAL } from './hardware/ideal.ts';
 import type { HardwareProfile } from './hardware/profile.ts';
 import { LINUX_2_6_35 } from './kernels/linux-2.6.35.ts';
+import type { RtApiSpec } from './rt-api/calls.ts';
 import { SECOND } from './time.ts';
 import type { SchedulerSettings } from './tunables.ts';
 import type { HackbenchSpec } from './workloads/hackbench.ts';
@@ -18,6 +19,8 @@ export interface Scenario extends Platform {
   /** `cpu.shares` by path. A group that is only named by a task has 1024. */
   readonly cgroups: ReadonlyMap<string, number>;
   readonly hackbench: HackbenchSpec | null;
+  /** Without one, a call of the RT API finds no app approved. */
+  readonly rtApi: RtApiSpec | null;
   readonly priorityInheritance: boolean;
   /** Where the root queue and the tasks start: the machine's past. */
   readonly minVruntimeNs: number;
@@ -36,6 +39,7 @@ export const DEFAULT_SCENARIO: Scenario = {
   durationNs: 10 * SECOND,
   cgroups: new Map(),
   hackbench: null,
+  rtApi: null,
   priorityInheritance: false,
   minVruntimeNs: 0,
   rtPeriodPhaseNs: 0,

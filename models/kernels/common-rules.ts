@@ -1,6 +1,7 @@
 import { vruntimeDeltaNs } from '../cfs/accounting.ts';
 import { wakingVruntimeNs } from '../cfs/placement.ts';
 import { linuxLoadOfNice } from '../cfs/weights.ts';
+import { RT_API_RULES } from '../rt-api/rules.ts';
 import type { Task } from '../task.ts';
 import { MS } from '../time.ts';
 import type { KernelRules } from './kernel.ts';
@@ -21,4 +22,5 @@ export const COMMON_RULES = {
   pickNextRt: (queue) => queue.first as Task,
   checkPreemptRt: (current, woken) => woken.priority > current.priority,
   exceedsRtRuntime: (usedNs, tunables) => usedNs > tunables.rtRuntimeNs,
+  rtApi: RT_API_RULES,
 } satisfies Partial<KernelRules>;

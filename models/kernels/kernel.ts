@@ -2,6 +2,7 @@ import type { Entity } from '../cfs/entity.ts';
 import type { FairQueue } from '../cfs/fair-queue.ts';
 import type { Load } from '../cfs/weights.ts';
 import type { RtQueue } from '../rt/rt-queue.ts';
+import type { RtApiRules } from '../rt-api/rules.ts';
 import type { RunQueue } from '../run-queue.ts';
 import type { Task } from '../task.ts';
 import type { Sysctl, Tunables } from '../tunables.ts';
@@ -62,6 +63,9 @@ export interface KernelRules {
   /** Throttling periods keep to a grid from boot, rather than starting with the first real-time task. */
   readonly alignsRtPeriods: boolean;
   readonly forkInheritsRrSlice: boolean;
+  /** Without privilege, a task may leave SCHED_IDLE if its RLIMIT_NICE covers its nice value. */
+  readonly letsOwnerLeaveIdle: boolean;
+  readonly rtApi: RtApiRules;
   /** How many 100-byte messages fill a socket's default send buffer. */
   readonly socketCapacity: number;
 }

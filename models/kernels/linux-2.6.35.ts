@@ -94,5 +94,6 @@ export const LINUX_2_6_35: Kernel = {
   chargesInheritedRt: false,
   alignsRtPeriods: true,
   forkInheritsRrSlice: true,
+  letsOwnerLeaveIdle: false,
   socketCapacity: 372,
 };

@@ -117,5 +117,6 @@ export const LINUX_6_1: Kernel = {
   chargesInheritedRt: true,
   alignsRtPeriods: false,
   forkInheritsRrSlice: false,
+  letsOwnerLeaveIdle: true,
   socketCapacity: 278,
 };

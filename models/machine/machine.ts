@@ -3,6 +3,7 @@ import type { FairQueue } from '../cfs/fair-queue.ts';
 import type { Timing } from '../hardware/profile.ts';
 import { MinHeap } from '../min-heap.ts';
 import { Random } from '../random.ts';
+import { BATCH_QUEUE, BATCH_QUEUE_SHARES } from '../rt-api/calls.ts';
 import { RunQueue } from '../run-queue.ts';
 import type { Scenario } from '../scenario.ts';
 import type { TaskAttributes } from '../task.ts';
@@ -22,7 +23,8 @@ export class Machine {
   /** The live threads, by id. */
   readonly threads: (Thread | null)[] = [];
 
-  private readonly timers = new MinHeap();
+  /** When each sleeping thread wakes, by id. */
+  readonly timers = new MinHeap();
   private readonly groups = new Map<string, FairQueue>();
   private readonly random: Random;
   private nextTickNs: number;
@@ -53,7 +55,8 @@ export class Machine {
     let queue = path === '/' ? this.rq.root : this.groups.get(path);
     if (queue === undefined) {
       const parent = this.group(path.slice(0, path.lastIndexOf('/')) || '/');
-      queue = this.rq.createGroup(path, this.scenario.cgroups.get(path) ?? NICE_0_WEIGHT, parent);
+      const shares = this.scenario.cgroups.get(path) ?? (path === BATCH_QUEUE ? BATCH_QUEUE_SHARES : NICE_0_WEIGHT);
+      queue = this.rq.createGroup(path, shares, parent);
       this.groups.set(path, queue);
     }
     return queue;
@@ -69,7 +72,7 @@ export class Machine {
   /** A runnable child of the running thread. The caller gives it its program. */
   fork(name: string): Thread {
     const parent = this.current as Thread;
-    const child = this.register(new Thread(this.rq, name, parent, parent.entity.queue));
+    const child = this.register(new Thread(this.rq, name, parent.bequest, parent.entity.queue));
     child.waitingSinceNs = this.nowNs;
     this.events++;
     this.rq.fork(parent, child);
@@ -251,8 +254,8 @@ export class Machine {
 
   private *exit(thread: Thread): Routine {
     yield this.timing.exitNs;
-    thread.onExit?.();
     thread.hasExited = true;
+    thread.onExit?.();
     this.threads[thread.id] = null;
     this.rq.observer?.exited(thread);
     yield this.block();

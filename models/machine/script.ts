@@ -50,6 +50,11 @@ export class Cursor {
     this.loopsLeft = script.loop;
   }
 
+  /** Equal at two moments only if the same steps follow both, timers aside. */
+  get position(): string {
+    return [this.loopsLeft, this.phaseIndex, this.phaseLoopsLeft, this.opIndex, this.paidOp !== null].join();
+  }
+
   /** Takes the running thread's next step. False if there is none. */
   step(machine: Machine, thread: Thread): boolean {
     if (this.paidOp !== null) {
@@ -99,9 +104,10 @@ export class Cursor {
     if (timer.nextNs > machine.nowNs) {
       thread.dueNs = timer.nextNs;
       machine.sleepUntilDue(thread);
-    } else if (op.kind === 'timer') {
+    } else {
       // After an overrun a relative timer starts afresh, where an absolute one catches up.
-      timer.nextNs = machine.nowNs;
+      if (op.kind === 'timer') timer.nextNs = machine.nowNs;
+      machine.rq.observer?.overran(thread, timer.nextNs);
     }
   }
 }

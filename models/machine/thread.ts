@@ -1,4 +1,4 @@
-import { Task } from '../task.ts';
+import { Task, type TaskAttributes } from '../task.ts';
 import type { Cursor } from './script.ts';
 import type { Mutex } from './sync.ts';
 
@@ -16,6 +16,8 @@ export class Thread extends Task {
   onExit: (() => void) | null = null;
   isJava = false;
   hasExited = false;
+  /** SCHED_RESET_ON_FORK. */
+  resetsOnFork = false;
 
   workLeftNs = 0;
   /** Set while it spins until a time, however much of that it spends off the CPU. */
@@ -35,6 +37,15 @@ export class Thread extends Task {
   timerWakes = 0;
   maxLatencyNs = 0;
   totalLatencyNs = 0;
+
+  /** What a child starts with. */
+  get bequest(): TaskAttributes {
+    if (!this.resetsOnFork) return this;
+    const { policy, nice, rtPriority } = this;
+    return rtPriority > 0
+      ? { policy: 'SCHED_OTHER', nice: 0, rtPriority: 0 }
+      : { policy, nice: Math.max(0, nice), rtPriority };
+  }
 
   endWait(nowNs: number): void {
     const waitNs = nowNs - this.waitingSinceNs;

@@ -5,6 +5,7 @@ import type { Action } from '../machine/script.ts';
 import type { Mutex, WaitList } from '../machine/sync.ts';
 import { applyScheduling } from '../machine/system-calls.ts';
 import type { Routine, Thread } from '../machine/thread.ts';
+import type { Framework } from '../rt-api/framework.ts';
 import type { Step } from './task-spec.ts';
 import type { Workload } from './workload.ts';
 
@@ -31,6 +32,8 @@ export function actionOf(step: Exclude<Step, { kind: 'timer' }>, workload: Workl
     .with({ kind: 'setscheduler' }, ({ task, policy, priority }) => function* () {
       for (const target of workload.threadsNamed(task)) yield* applyScheduling(machine, target, policy, priority);
     })
+    .with({ kind: 'rtapi' }, (call) => (self) => (workload.rtApi as Framework).call(self, call))
+    .with({ kind: 'sound' }, ({ blockNs, buffers }) => (self) => workload.sound.write(self, blockNs, buffers))
     .exhaustive(); // prettier-ignore
 }
 

@@ -1,5 +1,6 @@
 import type { Place } from '../input-error.ts';
 import { isRtPolicy, type Policy } from '../policy.ts';
+import type { Call } from '../rt-api/calls.ts';
 import type { TaskAttributes } from '../task.ts';
 
 /** As in rt-app, `priority` is the real-time priority under a real-time policy, and otherwise the nice value. */
@@ -19,6 +20,9 @@ export type Step = { readonly place?: Place } & (
   | { readonly kind: 'fork'; readonly task: string }
   /** Without a priority, a fair policy leaves the nice value alone. */
   | { readonly kind: 'setscheduler'; readonly task: string; readonly policy: Policy; readonly priority?: number }
+  | ({ readonly kind: 'rtapi' } & Call)
+  /** Writes a block to a sound card that holds `buffers` of them. */
+  | { readonly kind: 'sound'; readonly blockNs: number; readonly buffers: number }
 );
 
 export const FOREVER = Infinity;
@@ -50,6 +54,15 @@ export function defineTask(name: string, steps: readonly Step[], parts: Partial<
   const phases = [{ name: 'main', loop: 1, steps }];
   const defaults = { instances: 1, group: '/', delayNs: 0, isJava: false, loop: FOREVER, phases };
   return { name, policy: 'SCHED_OTHER', priority: 0, ...defaults, ...parts };
+}
+
+/** The phases of a task that takes some steps once, and then repeats others for ever. */
+export function afterSetUp(setUp: readonly Step[], steps: readonly Step[]): Pick<TaskSpec, 'phases'> {
+  const phases = [
+    { name: 'set-up', loop: 1, steps: setUp },
+    { name: 'main', loop: FOREVER, steps },
+  ];
+  return { phases: phases.filter((phase) => phase.steps.length > 0) };
 }
 
 export const run = (lengthNs: number): Step => ({ kind: 'run', lengthNs });

@@ -5,10 +5,21 @@ import type { Machine } from '../machine/machine.ts';
 import { Cursor, Op, type Script, type ScriptPhase } from '../machine/script.ts';
 import { applyScheduling } from '../machine/system-calls.ts';
 import type { Routine, Thread } from '../machine/thread.ts';
+import { DEFAULT_RT_API } from '../rt-api/calls.ts';
+import { Framework } from '../rt-api/framework.ts';
 import { actionOf, afterSyscall } from './actions.ts';
 import { Hackbench } from './hackbench.ts';
 import { byName, createResources, type Resources } from './resources.ts';
-import { attributesOf, instanceNames, type Phase, type Scheduling, type Step, type TaskSpec } from './task-spec.ts';
+import { SoundBuffer } from './sound-buffer.ts';
+import {
+  attributesOf,
+  instanceNames,
+  type Phase,
+  type Scheduling,
+  type Step,
+  stepsOf,
+  type TaskSpec,
+} from './task-spec.ts';
 
 /** A scenario's tasks, loaded onto a machine. */
 export class Workload {
@@ -16,19 +27,26 @@ export class Workload {
   readonly threads = new Map<string, Thread>();
   readonly resources: Resources;
   readonly hackbench: Hackbench | null;
+  /** Null unless some task calls it. */
+  readonly rtApi: Framework | null;
+  readonly sound: SoundBuffer;
   private readonly specs: Map<string, TaskSpec>;
   private readonly membersOf = byName((): Thread[] => []);
   private readonly scriptOf = byName((name) => this.compile(this.specs.get(name) as TaskSpec));
 
   constructor(readonly machine: Machine) {
-    const { tasks, hackbench } = machine.scenario;
+    const { tasks, hackbench, rtApi } = machine.scenario;
     this.specs = new Map(tasks.map((spec) => [spec.name, spec]));
     this.resources = createResources(machine.scenario);
+    this.sound = new SoundBuffer(machine);
+    const callsApi = tasks.some((task) => stepsOf(task).some(({ kind }) => kind === 'rtapi'));
+    this.rtApi = callsApi ? new Framework(machine, rtApi ?? DEFAULT_RT_API, (name) => this.threadsNamed(name)) : null;
     for (const spec of tasks) {
       for (const name of instanceNames(spec)) {
         this.enrol(machine.spawn(name, attributesOf(spec), spec.group, spec.delayNs), spec, spec.delayNs);
       }
     }
+    if (this.rtApi !== null) for (const thread of this.threads.values()) this.rtApi.install(thread);
     this.hackbench = hackbench !== null && hackbench.groups > 0 ? new Hackbench(machine, hackbench) : null;
   }
 
@@ -48,6 +66,7 @@ export class Workload {
     while (this.threads.has(`${name}-${index}`)) index++;
     const child = machine.fork(`${name}-${index}`);
     this.enrol(child, spec, Math.max(machine.nowNs, spec.delayNs));
+    this.rtApi?.install(child);
     child.routine = this.startForked(child, spec);
   }
 
@@ -56,6 +75,7 @@ export class Workload {
     thread.isJava = spec.isJava;
     this.threads.set(thread.name, thread);
     this.membersOf(spec.name).push(thread);
+    this.rtApi?.enrol(thread, spec.name);
   }
 
   private *startForked(child: Thread, spec: TaskSpec): Routine {

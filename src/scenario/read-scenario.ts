@@ -16,6 +16,7 @@ import { checkTasks } from './check-tasks.ts';
 import { resolveHardware } from './hardware-file.ts';
 import { Notes } from './notes.ts';
 import { readPolicy, readTask } from './read-task.ts';
+import { checkRtApiNames, readRtApi } from './rt-api-json.ts';
 import { checkPlatform, normalGroupPath, settingsSchema } from './settings.ts';
 
 const ROOT_KEYS = ['tasks', 'global', 'schedspec', 'resources', '$schema'];
@@ -69,6 +70,7 @@ export function parseScenario(text: string, file: string, overrides: Partial<Sce
       root.get('tasks')?.place ?? document.place,
     );
   }
+  if (scenario.rtApi) checkRtApiNames(scenario.rtApi, tasks, placeOf(document, ['schedspec', 'rtApi']));
   for (const warning of checkPlatform(scenario, root.get('schedspec')?.place)) notes.warn(warning);
   const statedNs = readDurationNs(global.get('duration'));
   const durationNs = overrides.durationNs ?? settings.durationNs ?? statedNs ?? naturalDurationNs(scenario, notes);
@@ -106,6 +108,7 @@ function readSettings(entry: JsonEntry | undefined, folder: string, overrides: P
       (json.hardware === undefined ? undefined : resolveHardware(json.hardware, folder, at('hardware'))),
     cgroups,
     hackbench: json.hackbench && { groups: json.hackbench.groups, nice: json.hackbench.nice ?? 0 },
+    rtApi: json.rtApi && readRtApi(json.rtApi),
     minVruntimeNs: json.minVruntimeNs,
     rtPeriodPhaseNs: usToNs(json.rtPeriodPhaseUs ?? 0),
     delays: json.delays,

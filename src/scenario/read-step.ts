@@ -14,11 +14,12 @@ import type { JsonEntry } from '../json/parse.ts';
 import { placeOf, plainValue, readEntry } from '../json/read.ts';
 import { integer, microseconds, objectOf, oneOf, text, usToNs } from '../json/values.ts';
 import type { Notes } from './notes.ts';
+import { readCall, readSound } from './rt-api-json.ts';
 
-/** rt-app knows an event by how its key begins, and tries them in this order. `setscheduler` is ours. */
+/** rt-app knows an event by how its key begins, and tries them in this order. The last three are ours. */
 export const EVENT_NAMES = [
   'lock', 'unlock', 'wait', 'signal', 'broad', 'sync', 'sleep', 'runtime', 'run', 'timer', 'suspend', 'resume', 'memrun',
-  'mem', 'iorun', 'yield', 'barrier', 'fork', 'sem_post', 'sem_wait', 'setscheduler',
+  'mem', 'iorun', 'yield', 'barrier', 'fork', 'sem_post', 'sem_wait', 'setscheduler', 'rtapi', 'sound',
 ] as const; // prettier-ignore
 
 export type EventName = (typeof EVENT_NAMES)[number];
@@ -63,6 +64,8 @@ export function readStep(event: EventName, entry: JsonEntry, taskName: string, n
     .with('suspend', (kind) => ({ kind, ref: (entry.value.type !== 'absent' && readEntry(entry, text)) || taskName }))
     .with('fork', (kind) => ({ kind, task: readEntry(entry, text) }))
     .with('setscheduler', () => readSetscheduler(entry, taskName))
+    .with('rtapi', () => readCall(entry))
+    .with('sound', () => readSound(entry))
     .with(P.union('mem', 'memrun', 'iorun'), (kind) => approximate(kind, entry, notes))
     .otherwise((kind) => ({ kind, ref: readEntry(entry, text) }));
   return { ...step, place: entry.place };

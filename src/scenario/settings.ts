@@ -9,6 +9,7 @@ import { type Sysctl, SYSCTL_RANGES, type SysctlName, tunablesOf } from '../../m
 import { decimal, integer, MAX_TIME_NS, microseconds, objectOf, oneOf, type Schema, text } from '../json/values.ts';
 import { formatVersion } from './format-version.ts';
 import { hardwareSetting } from './hardware-file.ts';
+import { rtApiSchema } from './rt-api-json.ts';
 
 export const MAX_GROUP_DEPTH = 32;
 
@@ -55,6 +56,7 @@ export const settingsSchema = objectOf({
     })
     .optional(),
   hackbench: objectOf({ groups: integer(0, 1_000), nice: nice.optional() }).optional(),
+  rtApi: rtApiSchema.optional(),
   minVruntimeNs: integer(-(2 ** 50), Number.MAX_SAFE_INTEGER).optional(),
   rtPeriodPhaseUs: microseconds.optional(),
   delays: oneOf(['random', 'longest']).optional(),

@@ -4,6 +4,7 @@ import { DEFAULT_SCENARIO, type Scenario } from '../../models/scenario.ts';
 import { SECOND, US } from '../../models/time.ts';
 import { FOREVER, type Phase, type Step, type TaskSpec } from '../../models/workloads/task-spec.ts';
 import { hardwareToJson } from './hardware-file.ts';
+import { callToJson, rtApiToJson } from './rt-api-json.ts';
 
 /** A scenario as its file holds it: an rt-app workload, with our settings under "schedspec". */
 export interface ScenarioJson {
@@ -27,6 +28,7 @@ export function scenarioToJson(scenario: Scenario): ScenarioJson {
     ...unless('sysctl', Object.keys(sysctl).length > 0 ? sysctl : undefined),
     ...unless('cgroups', shares.length > 0 ? Object.fromEntries(shares) : undefined),
     ...unless('hackbench', scenario.hackbench, null),
+    ...unless('rtApi', scenario.rtApi && rtApiToJson(scenario.rtApi), null),
     ...unless('minVruntimeNs', scenario.minVruntimeNs, 0),
     ...unless('rtPeriodPhaseUs', scenario.rtPeriodPhaseNs / US, 0),
     ...unless('delays', scenario.delays, DEFAULT_SCENARIO.delays),
@@ -103,6 +105,8 @@ function stepToJson(step: Step): Entry {
       policy,
       ...(priority !== undefined && { priority }),
     }))
+    .with({ kind: 'rtapi' }, callToJson)
+    .with({ kind: 'sound' }, ({ blockNs, buffers }) => ({ block: blockNs / US, buffers }))
     .with({ ref: P.string }, ({ ref }) => ref)
     .exhaustive();
   return [step.kind, value];
