@@ -40,14 +40,15 @@ export class Charges {
     if (!this.during(charge, operation) && charge) this.during(charge, () => this.rq.updateCurr());
   }
 
-  /** Runs an operation in which the kernel did not charge the running task, as its clock had not moved for that task. */
-  onlyOfGroups(operation: () => void): void {
+  /** Runs an operation that charged only groups, this long after the running task's last charge. */
+  withoutTask(unchargedNs: number, operation: () => void): void {
     const { rq } = this;
     const entity = rq.current?.priority === 0 ? rq.current.entity : undefined;
-    const sinceNs = entity ? rq.clockNs - entity.execStartNs : 0;
-    if (entity) entity.execStartNs = rq.clockNs;
+    if (!entity) return operation();
+    const { execStartNs } = entity;
+    rq.clockNs = entity.execStartNs = execStartNs + unchargedNs;
     operation();
-    if (entity) entity.execStartNs -= sinceNs;
+    entity.execStartNs = execStartNs;
   }
 
   sync(timeNs: number): void {
@@ -56,16 +57,14 @@ export class Charges {
 
   /** For a real-time task on a kernel that prints no charges for it. */
   follow(timeNs: number): number {
-    const lengthNs = Math.max(0, timeNs - this.syncedNs);
+    const lengthNs = this.sinceLatestNs(timeNs);
     this.rq.clockNs += lengthNs;
     this.syncedNs = timeNs;
     return lengthNs;
   }
 
   /** Where no charge says what the clock is, the timestamps do, to a few microseconds. */
-  estimate(timeNs: number, mostNs: number): void {
-    const { rq } = this;
-    const sinceNs = Math.max(0, Math.min(timeNs - this.syncedNs, mostNs));
-    rq.clockNs = Math.max(rq.clockNs, (rq.current?.entity.execStartNs ?? rq.clockNs) + sinceNs);
+  sinceLatestNs(timeNs: number): number {
+    return Math.max(0, timeNs - this.syncedNs);
   }
 }

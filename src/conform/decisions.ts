@@ -102,6 +102,10 @@ export class Decisions {
   force(task: Task | null): void {
     const { rq } = this;
     if (rq.current) rq.classOf(rq.current).putPrev(rq.current);
+    if (task && task.priority > 0) {
+      rq.rt.queue.remove(task);
+      rq.rt.queue.add(task, true);
+    }
     if (task) rq.classOf(task).setNext(task);
     rq.current = task;
     rq.needResched = false;

@@ -34,12 +34,13 @@ export class Position {
     return Infinity;
   }
 
-  /** The switch that ends the step under way, with nothing between but interrupts. */
-  get switchAhead(): StepOf<'switch'> | undefined {
+  /** The switch that ends the step under way, with nothing between but interrupts. A tick may be a cause of its own. */
+  switchAhead(passesTicks = false): StepOf<'switch'> | undefined {
     const untilNs = (this.steps[this.index]?.at.timeNs ?? 0) + LONGEST_HOLD_OFF_NS;
     for (let index = this.index, step; (step = this.steps[index]) && step.at.timeNs <= untilNs; index++) {
       if (step.kind === 'switch') return step;
-      if (index > this.index && step.first && (step.kind === 'yield' || inInterrupt(step.at) === false)) break;
+      const isCause = step.kind === 'yield' || (step.kind === 'tick' && !passesTicks) || inInterrupt(step.at) === false;
+      if (index > this.index && step.first && isCause) break;
     }
     return undefined;
   }

@@ -94,7 +94,8 @@ function yieldCpu({ rq, roster, knowledge }: Stage, task: TracedTask): void {
 /** The yield's reschedule shows as a switch, perhaps after an interrupt, or as a charge, or not at all. */
 function afterYield(stage: Stage, line: number, mayCharge: boolean): void {
   const { position } = stage;
-  const { switchAhead, chargeAhead, steps, index } = position;
+  const { chargeAhead, steps, index } = position;
+  const switchAhead = position.switchAhead(true);
   const following = steps.slice(index + 1, index + 3).find((step) => step.kind !== 'charge' || step.charge);
   const isInTheWay = following !== undefined && (following === switchAhead || preemptionIsOff(following.at) !== false);
   const switches = switchAhead !== undefined && !isSleep(switchAhead) && isInTheWay;

@@ -36,7 +36,7 @@ export class RtDoubt {
     const surely = kernel.exceedsRtRuntime(usedNs - this.belowNs, tunables);
     if (surely === kernel.exceedsRtRuntime(usedNs + this.aboveNs, tunables)) return surely;
     this.wasGuided = true;
-    const leaving = this.position.switchAhead;
+    const leaving = this.position.switchAhead();
     if (!leaving || leaving.next.prio < FIRST_FAIR_PRIO) return false;
     const leavesClass = isSleep(leaving) || leaving.prev.prio >= FIRST_FAIR_PRIO;
     return rt.queue.taskCount > (leavesClass && current ? 1 : 0);
@@ -61,7 +61,8 @@ export class RtDoubt {
   beforeTick(task: TracedTask): void {
     if (task.policy !== 'SCHED_RR' || task.isRrSliceKnown) return;
     const hasEqual = task.rtNext !== task;
-    task.isRrSliceKnown = hasEqual && this.position.switchAhead?.next.prio === prioOf(task.priority, 0);
+    const leaving = this.position.switchAhead();
+    task.isRrSliceKnown = hasEqual && leaving?.next.prio === prioOf(task.priority, 0) && !isSleep(leaving);
     task.rrTicksLeft = task.isRrSliceKnown ? 1 : 2;
     this.wasGuided ||= hasEqual;
   }

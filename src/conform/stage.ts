@@ -1,4 +1,3 @@
-import type { Entity } from '../../models/cfs/entity.ts';
 import { patchKernel } from '../../models/kernels/index.ts';
 import { broadcast } from '../../models/observer.ts';
 import { RunQueue } from '../../models/run-queue.ts';
@@ -53,6 +52,7 @@ export class Stage {
   isYielding = false;
   /** Woken before they had left the queue. Their call of `schedule` is still to come, and will not block. */
   readonly wokenEarly = new Set<Task>();
+  private isClockEstimated = false;
 
   constructor(
     steps: readonly Step[],
@@ -73,7 +73,10 @@ export class Stage {
     this.rtDoubt = new RtDoubt(this.position, rq.tunables);
     rq.observer = broadcast([
       {
-        charged: ({ task }) => this.charges.made(task),
+        charged: ({ task, queue }) => {
+          if (task) this.charges.made(task);
+          else if (this.isClockEstimated) this.knowledge.blur(queue);
+        },
         chargedRt: (task) => this.charges.made(task),
         picked: (_, entity) => this.decisions.picked(entity),
       },
@@ -96,21 +99,18 @@ export class Stage {
    * Runs an operation at the clock reading of its own charge, which may lie before its line or just after. One that
    * charges only a group prints none, since only tasks' charges are traced. The clock is then estimated.
    */
-  atCharge({ charge, at, first }: Step, operation: () => void, mayFollow = true): void {
-    if (charge) return this.charges.always(charge, operation);
-    const { position, current } = this;
-    const above: [Entity, number][] = [];
-    for (let group = current?.priority === 0 ? current.entity.parent : null; group; group = group.parent) {
-      above.push([group, group.execStartNs]);
-    }
+  atCharge({ charge, unchargedNs, at, first }: Step, operation: () => void, mayFollow = true): void {
+    const { position, charges } = this;
     const { chargeAhead } = position;
-    if (first && mayFollow && chargeAhead && chargeAhead.at.timeNs - at.timeNs < SAME_CALL_NS) {
-      if (this.withChargeAhead(operation)) return;
-    } else {
-      if (above.length > 0) this.charges.estimate(at.timeNs, position.nextChargeNs);
-      this.charges.onlyOfGroups(operation);
-    }
-    for (const [group, sinceNs] of above) if (group.execStartNs !== sinceNs) this.knowledge.blur(group.queue);
+    const follows = first && mayFollow && chargeAhead && chargeAhead.at.timeNs - at.timeNs < SAME_CALL_NS;
+    if (charge) return charges.always(charge, operation);
+    if (unchargedNs !== undefined && chargeAhead?.runtimeNs !== unchargedNs)
+      return charges.withoutTask(unchargedNs, operation);
+    // 2.6.35 reads the clock once for a wake-up and the charge that follows it, and 6.1 may not.
+    this.isClockEstimated = unchargedNs === undefined && (!follows || this.style.isModern);
+    if (follows || unchargedNs !== undefined) this.withChargeAhead(operation);
+    else charges.withoutTask(Math.min(charges.sinceLatestNs(at.timeNs), position.nextChargeNs), operation);
+    this.isClockEstimated = false;
   }
 
   /** Queues a task whose wake-up the trace does not show. */

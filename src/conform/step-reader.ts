@@ -40,9 +40,11 @@ export class StepReader {
   /** By the thread that made it, the step of the latest marker, and of the placing of a child that has no pid yet. */
   private readonly announced = new Map<number, number>();
   private readonly placed = new Map<number, number>();
+  private unchargedNs: number | undefined;
   private awaitsCharge = false;
 
   add(event: EventBody, at: EventContext): void {
+    if (event.kind === 'clock') return void (this.unchargedNs = event.unchargedNs);
     if (event.kind === 'charge') return this.addCharge({ ...event, at });
     this.awaitsCharge = false;
     switch (event.kind) {
@@ -96,15 +98,16 @@ export class StepReader {
   flush(): void {
     const { charge } = this;
     if (charge) this.steps.push({ kind: 'charge', at: charge.at, first: charge.at, charge });
-    this.charge = this.waking = undefined;
+    this.charge = this.waking = this.unchargedNs = undefined;
   }
 
   private push(action: Action, at: EventContext, ownsCharge = false): void {
+    const { unchargedNs } = this;
     if (!ownsCharge) this.flush();
     // The kernel clears the flag before it writes a switch.
     const first = this.waking ?? this.charge?.at ?? (action.kind === 'switch' ? undefined : at);
-    this.steps.push({ ...action, at, first, charge: this.charge });
-    this.charge = this.waking = undefined;
+    this.steps.push({ ...action, at, first, charge: this.charge, unchargedNs });
+    this.charge = this.waking = this.unchargedNs = undefined;
   }
 
   private addCharge(charge: Charge): void {

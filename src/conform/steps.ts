@@ -32,6 +32,8 @@ export type Step = Action & {
   /** Its first line, written before it had any effect. An inferred step has none. */
   first: EventContext | undefined;
   charge: Charge | undefined;
+  /** The clock, as the time since the running task's last charge, where a probe gives it. */
+  readonly unchargedNs?: number | undefined;
 };
 
 export type StepOf<Kind extends Step['kind']> = Step & { readonly kind: Kind };

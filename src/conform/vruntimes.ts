@@ -5,7 +5,7 @@ import type { TracedTask } from './cast.ts';
 import { FAR_BEHIND_NS, type Knowledge } from './knowledge.ts';
 import type { Position } from './position.ts';
 import type { Roster } from './roster.ts';
-import type { Charge } from './steps.ts';
+import { type Charge, isSleep } from './steps.ts';
 import type { Tally } from './tally.ts';
 
 /** A queue's origin is a multiple of this, so that it is exact in a double. */
@@ -26,7 +26,12 @@ export class Vruntimes {
   ) {
     const { steps } = position;
     for (let index = steps.length - 1, step; (step = steps[index]); index--) {
-      const moved = step.kind === 'change' || step.kind === 'may-change' ? step.pid : undefined;
+      const moved =
+        step.kind === 'change' || step.kind === 'may-change'
+          ? step.pid
+          : step.kind === 'switch' && isSleep(step)
+            ? step.prev.pid
+            : undefined;
       for (const pid of new Set([
         step.charge?.pid,
         moved,
@@ -115,7 +120,7 @@ export class Vruntimes {
         const { queue } = entity;
         return this.localNs(entity, charge.vruntime) - queue.kernel.vruntimeDeltaNs(queue, entity, charge.runtimeNs);
       }
-      if (kind === 'change') break;
+      if (kind === 'change' || kind === 'switch') break;
     }
     return undefined;
   }

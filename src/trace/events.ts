@@ -38,6 +38,8 @@ export type EventBody =
   | { readonly kind: 'interrupt-entry' | 'interrupt-exit' }
   /** Probes on calls that have no event of their own. docs/conformance.md says how to set them. */
   | { readonly kind: 'yield' | 'place-child' | 'policy-changed' | 'group-changed' }
+  /** A probe that gives the queue's clock, as the time since the running task's last charge. */
+  | { readonly kind: 'clock'; readonly unchargedNs: number }
   /** Markers that announce the caller's next `policy-changed` or `group-changed`. */
   | {
       readonly kind: 'set-policy';

@@ -133,6 +133,10 @@ export const PAYLOAD_PARSERS: ReadonlyMap<string, PayloadParser> = new Map(
     sched_task_fork: () => ({ kind: 'place-child' }),
     sched_changed: () => ({ kind: 'policy-changed' }),
     sched_moved: () => ({ kind: 'group-changed' }),
+    sched_clock: parser(/clock=(\d+) exec_start=(\d+)$/, ([, clock = '', start = '']) => ({
+      kind: 'clock',
+      unchargedNs: Number(BigInt(clock) - BigInt(start)),
+    })),
     irq_handler_entry: entry,
     irq_handler_exit: exit,
     softirq_entry: entry,

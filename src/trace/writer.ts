@@ -45,6 +45,7 @@ export class TraceWriter implements Observer {
   /** The flag as it was before the operation under way. After a tick it is read afresh: a tick reports no end. */
   private wasReschedAsked = false;
   private operation: 'tick' | 'timer' | 'fork' | undefined;
+  private hasChargedGroup = false;
   private before: Attributes | undefined;
   private readonly exiting = new Set<Task>();
 
@@ -58,6 +59,7 @@ export class TraceWriter implements Observer {
 
   charged({ task }: Task['entity'], deltaNs: number): void {
     if (task) this.chargedRt(task, deltaNs);
+    else this.hasChargedGroup = true;
   }
 
   chargedRt(task: Task, deltaNs: number): void {
@@ -92,6 +94,7 @@ export class TraceWriter implements Observer {
     const fields = `${this.thread(task)} target_cpu=000`;
     const [inInterrupt, isNew] = [this.operation === 'timer', this.operation === 'fork'];
     if (!isNew) this.line(`sched_waking: ${fields}`, { needsResched: this.flagBefore, inInterrupt });
+    this.showClock({ needsResched: this.flagBefore, inInterrupt });
     this.release(inInterrupt);
     this.line(`sched_wakeup${isNew ? '_new' : ''}: ${fields}`, {
       needsResched: this.machine.rq.needResched,
@@ -128,12 +131,14 @@ export class TraceWriter implements Observer {
     const now = attributesOf(task);
     const context = { needsResched: this.wasReschedAsked };
     if (now.prio !== prio && now.own === own && now.nice === nice) {
+      this.showClock(context);
       this.line(`sched_pi_setprio: ${this.who(task)} oldprio=${prio} newprio=${now.prio}`, context);
       return this.endWithCharge();
     }
     const pid = `pid=${this.pid(task)}`;
     const call = now.nice === nice ? `sched_setscheduler ${pid} ${now.own}` : `setpriority ${pid} nice=${now.nice}`;
     this.line(`tracing_mark_write: ${now.group === group ? call : `sched_move ${pid} group=${now.group}`}`, context);
+    this.showClock(context);
     this.holdCharge();
     this.release();
     this.line(now.group === group ? 'sched_changed: (set_load_weight)' : 'sched_moved: (task_change_group)', context);
@@ -170,6 +175,7 @@ export class TraceWriter implements Observer {
   private endOperation(): void {
     this.release();
     this.operation = undefined;
+    this.hasChargedGroup = false;
     this.wasReschedAsked = this.machine.rq.needResched;
   }
 
@@ -189,6 +195,13 @@ export class TraceWriter implements Observer {
   private chargeEvent(task: Task, deltaNs: number): string {
     const { vruntimeNs, originNs } = task.entity;
     return `sched_stat_runtime: ${this.who(task)} runtime=${deltaNs} [ns] vruntime=${toKernel(vruntimeNs, originNs)} [ns]`;
+  }
+
+  /** An operation that charged a group and not the running task leaves no other sign of the clock. */
+  private showClock(context: Context): void {
+    const { running, held, hasChargedGroup } = this;
+    if (!running || held || !hasChargedGroup) return;
+    this.line(`sched_clock: clock=${this.machine.rq.clockNs} exec_start=${running.entity.execStartNs}`, context);
   }
 
   private release(inInterrupt = false): void {
