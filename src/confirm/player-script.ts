@@ -1,6 +1,5 @@
 import { match, P } from 'ts-pattern';
 import { InputError } from '../../models/input-error.ts';
-import { InputError } from '../../models/input-error.ts';
 import type { Scenario } from '../../models/scenario.ts';
 import type { HackbenchSpec } from '../../models/workloads/hackbench.ts';
 import {
@@ -89,9 +88,6 @@ class ScriptWriter {
       .with({ kind: 'setscheduler' }, ({ task, policy, priority }) => [
         ['setscheduler', ...this.target(task), POLICY_NUMBERS[policy], priority ?? KEEP_NICE],
       ])
-      .with({ kind: 'rtapi' }, { kind: 'sound' }, ({ kind, place }) => {
-        throw new InputError(`"${kind}" exists only in the model: the guest has no RT API and no sound card`, place);
-      })
       .with({ ref: P.string }, ({ kind, ref }) => [on(kind, ref)])
       .otherwise(({ kind, place }) => {
         throw new InputError(`"${kind}" exists only in the model, so a real kernel cannot play it`, place);
