@@ -3,6 +3,7 @@ import { leftmostSelection } from './leftmost-selection.ts';
 import type { Property } from './property.ts';
 import { proportionalShare } from './proportional-share.ts';
 import { rtAlarmLatency } from './rt-alarm-latency.ts';
+import { RT_API_PROPERTIES } from './rt-api/index.ts';
 import { rtPrecedence } from './rt-precedence.ts';
 import { starvationBoundHolds } from './starvation-bound.ts';
 import { timeAccounted } from './time-accounted.ts';
@@ -21,4 +22,5 @@ export const PROPERTIES: readonly Property[] = [
   timeAccounted,
   proportionalShare,
   cutRateOneIsCfs,
+  ...RT_API_PROPERTIES,
 ];
