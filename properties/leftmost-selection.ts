@@ -109,7 +109,7 @@ export class LeftmostWatcher implements Observer {
 }
 
 /** The granularity is worked out by plain division, with room for the kernel's fixed-point error: 32 ns, and 1 in 10^4. */
-function mayPass(queue: FairQueue, pick: Entity, leftmost: Entity): boolean {
+export function mayPass(queue: FairQueue, pick: Entity, leftmost: Entity): boolean {
   const isBuddy = pick === queue.next || pick === queue.last || leftmost === queue.skip;
   const granularityNs = ((queue.tunables.wakeupGranularityNs + 32) * 1024 * 1.0001) / leftmost.weight + 1;
   return isBuddy && pick.vruntimeNs - leftmost.vruntimeNs <= granularityNs;

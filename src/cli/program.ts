@@ -4,6 +4,7 @@ import { addConfirmCommand } from './commands/confirm.ts';
 import { addConformCommand } from './commands/conform.ts';
 import { addImportCommand } from './commands/import.ts';
 import { addInspectCommand } from './commands/inspect.ts';
+import { addProveCommand } from './commands/prove.ts';
 import { addRunCommand } from './commands/run.ts';
 import { addVerifyCommand } from './commands/verify.ts';
 
@@ -14,6 +15,7 @@ export function createProgram(): Command {
     .exitOverride();
   addRunCommand(program);
   addVerifyCommand(program);
+  addProveCommand(program);
   addInspectCommand(program);
   addImportCommand(program);
   addCalibrateCommand(program);

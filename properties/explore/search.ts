@@ -1,0 +1,68 @@
+import { type Breach, Referee } from './checks.ts';
+import { type Snapshot, Snapshots } from './snapshot.ts';
+import type { StateKey } from './state-key.ts';
+import type { Scope } from './scopes.ts';
+import { type Move, World } from './world.ts';
+
+export interface State {
+  /** The last move of a shortest path to it. The first state has none. */
+  readonly from?: { readonly state: State; readonly move: Move };
+  /** One bit for each task that is runnable and not running. */
+  readonly waiting: number;
+  readonly edges: { readonly move: Move; readonly to: State }[];
+}
+
+export interface Search {
+  readonly states: readonly State[];
+  /** Every path of this many moves has been checked. At a fixed point, so has every longer one. */
+  readonly depth: number;
+  readonly isFixedPoint: boolean;
+  readonly failure?: { readonly breach: Breach; readonly path: Move[] };
+}
+
+export function pathTo(state: State): Move[] {
+  const moves: Move[] = [];
+  for (let { from } = state; from !== undefined; from = from.state.from) moves.push(from.move);
+  return moves.reverse();
+}
+
+/** Breadth first, so a failure has a shortest path. It starts no new level once it has `enoughStates`. */
+export function search(scope: Scope, keyOf: StateKey, enoughStates: number): Search {
+  const world = new World(scope);
+  const referee = new Referee(world);
+  const snapshots = new Snapshots(world);
+  const first: State = { waiting: 0, edges: [] };
+  const seen = new Map([[keyOf(world), first]]);
+  let frontier: [State, Snapshot][] = [[first, snapshots.take()]];
+  let depth = 0;
+  for (; frontier.length > 0 && seen.size < enoughStates; depth++) {
+    const level = frontier;
+    frontier = [];
+    for (const [state, snapshot] of level) {
+      snapshots.restore(snapshot);
+      for (const move of world.moves()) {
+        if (state.edges.length > 0) snapshots.restore(snapshot);
+        const breach = referee.play(move);
+        if (breach !== undefined) {
+          return {
+            states: [...seen.values()],
+            depth,
+            isFixedPoint: false,
+            failure: { breach, path: [...pathTo(state), move] },
+          };
+        }
+        const key = keyOf(world);
+        if (!seen.has(key)) {
+          seen.set(key, { from: { state, move }, waiting: waitingBits(world), edges: [] });
+          frontier.push([seen.get(key) as State, snapshots.take()]);
+        }
+        state.edges.push({ move, to: seen.get(key) as State });
+      }
+    }
+  }
+  return { states: [...seen.values()], depth, isFixedPoint: frontier.length === 0 };
+}
+
+function waitingBits({ tasks, rq }: World): number {
+  return tasks.reduce((bits, task, index) => bits | (Number(task.isRunnable && task !== rq.current) << index), 0);
+}
