@@ -29,11 +29,22 @@ export function inheritPriority(rq: RunQueue, task: Task, inheritedPriority: num
   changePriority(rq, task, reasonForRank(task, priority), () => (task.priority = priority));
 }
 
+/** `rt_mutex_setprio` for a fair waiter. The owner gains no weight, yet it is requeued and its turn is reconsidered. */
+export function lendNice(rq: RunQueue, task: Task, lentNice: number): void {
+  const raisedBy = task.effectiveNice - Math.min(task.nice, lentNice);
+  if (raisedBy === 0 || task.priority > 0) return void (task.lentNice = lentNice);
+  rq.observer?.changing(task);
+  requeue(rq, task, 'move', () => (task.lentNice = lentNice));
+  if (task.isRunnable && (rq.root.nrRunning > 1 || !rq.kernel.skipsIdleChanges)) reconsider(rq, task, raisedBy < 0);
+  rq.observer?.changed(task);
+}
+
 /** `setpriority`. A real-time task only stores the value. */
 export function setNice(rq: RunQueue, task: Task, nice: number): void {
-  const raisedBy = task.nice - nice;
-  if (raisedBy === 0) return;
+  if (nice === task.nice) return;
+  const raisedBy = task.effectiveNice - nice;
   const apply = (): void => {
+    task.lentNice = Infinity;
     task.nice = nice;
     task.entity.setLoad(loadOfTask(rq.kernel, task.policy, nice));
   };

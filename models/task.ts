@@ -22,6 +22,8 @@ export class Task {
   rtPriority: number;
   /** The real-time priority lent by the waiters on its mutexes, or 0. */
   inheritedPriority = 0;
+  /** The nice value lent by a fair waiter. It ranks the task, and leaves its weight alone. */
+  lentNice = Infinity;
   /** The priority that counts: the larger of the two above. At 0 the task is in the fair class. */
   priority: number;
   isRunnable = false;
@@ -44,5 +46,10 @@ export class Task {
     this.id = this.entity.id;
     // A real-time task left the fair class while it ran, which made its vruntime relative.
     if (isRtPolicy(policy)) this.entity.makeRelative();
+  }
+
+  /** What a trace shows as its priority while it is in the fair class. */
+  get effectiveNice(): number {
+    return Math.min(this.nice, this.lentNice);
   }
 }

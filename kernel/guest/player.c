@@ -58,15 +58,10 @@ struct resource {
 	int64_t timer_ns;
 };
 
-struct group {
-	char *path;
-	int members_file;
-};
-
 static struct program *programs;
 static struct thread *threads;
 static struct resource *resources;
-static struct group *groups;
+static char **groups;
 static int thread_count, thread_limit, markers;
 static int64_t zero_ns;
 
@@ -104,14 +99,13 @@ static void await_period(struct thread *self, int64_t *next_ns, int64_t period_n
 static void reschedule(pid_t id, int policy, int priority)
 {
 	static const char *const names[] = { "OTHER", "FIFO", "RR", "BATCH", "", "IDLE" };
-	static const char marker[] = "sched_setattr pid=%d policy=SCHED_%s priority=%d";
 
-	ANNOUNCE(marker, id, names[policy], is_real_time(policy) ? priority : getpriority(PRIO_PROCESS, id));
+	ANNOUNCE("sched_setscheduler pid=%d policy=SCHED_%s priority=%d", id, names[policy], is_real_time(policy) * priority);
 	if (set_policy(id, policy, priority) < 0 && errno != ESRCH)
 		err(1, "sched_setscheduler");
 	if (is_real_time(policy) || priority == KEEP_NICE)
 		return;
-	ANNOUNCE(marker, id, names[policy], priority);
+	ANNOUNCE("setpriority pid=%d nice=%d", id, priority);
 	if (setpriority(PRIO_PROCESS, id, priority) < 0 && errno != ESRCH)
 		err(1, "setpriority");
 }
@@ -162,11 +156,14 @@ STEP(set_scheduler)
 /* A thread that names itself as 0 is moved without the wait for RCU that any other move has. */
 STEP(move)
 {
+	char members[4096];
+
 	if (self->group == arguments[0])
 		return;
 	self->group = arguments[0];
-	ANNOUNCE("sched_move pid=%d group=%s", self->id, groups[self->group].path);
-	MUST(write(groups[self->group].members_file, "0", 1));
+	snprintf(members, sizeof(members), ROOT_GROUP "%s/tasks", groups[self->group]);
+	ANNOUNCE("sched_move pid=%d group=%s", self->id, groups[self->group]);
+	write_file(members, "0");
 }
 
 STEP(hackbench)
@@ -309,10 +306,8 @@ static void read_groups(FILE *script)
 	int count = next_number(script);
 
 	groups = zeroed(count, sizeof(*groups));
-	for (int i = 0; i < count; i++) {
-		groups[i].path = next_word(script);
-		groups[i].members_file = MUST(open(format(ROOT_GROUP "%s/tasks", groups[i].path), O_WRONLY));
-	}
+	for (int i = 0; i < count; i++)
+		groups[i] = next_word(script);
 }
 
 /* All memory is there before time zero: a thread that starves while it maps some would hold up all the others. */

@@ -11,7 +11,7 @@ export const NICE_0_WEIGHT = 1024;
 export const MIN_SHARES = 2;
 export const MAX_SHARES = 2 ** 18;
 
-const IDLE_LOAD: Load = { weight: 3, inverseWeight: 1431655765 };
+export const IDLE_LOAD: Load = { weight: 3, inverseWeight: 1431655765 };
 
 /** From nice -20 to 19. Each step is about 25 %. */
 const WEIGHTS = [

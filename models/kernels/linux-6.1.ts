@@ -12,15 +12,24 @@ import {
   rivalOf,
 } from '../cfs/preemption.ts';
 import { shareOfPeriodNs } from '../cfs/slice.ts';
+import { IDLE_LOAD } from '../cfs/weights.ts';
 import { putAndPick, type RunQueue } from '../run-queue.ts';
 import type { Task } from '../task.ts';
 import { US } from '../time.ts';
 import { COMMON_RULES, COMMON_SYSCTL } from './common-rules.ts';
 import type { Kernel } from './kernel.ts';
 
+/** The load rules out nearly every queue, without a walk. */
+function hasOnlyIdleTasks({ curr, timeline, nrRunning, load }: FairQueue): boolean {
+  if (nrRunning === 0 || load !== nrRunning * IDLE_LOAD.weight) return false;
+  return [...timeline.toArray(), ...(curr?.onQueue ? [curr] : [])].every((entity) => entity.isIdlePolicy);
+}
+
 /** The period counts the runnable tasks of all groups. */
-function sliceNs({ rq, tunables }: FairQueue, entity: Entity): number {
-  const leastNs = entity.isIdlePolicy ? tunables.idleMinGranularityNs : tunables.minGranularityNs;
+function sliceNs(queue: FairQueue, entity: Entity): number {
+  const { rq, tunables } = queue;
+  const leastNs =
+    entity.isIdlePolicy && !hasOnlyIdleTasks(queue) ? tunables.idleMinGranularityNs : tunables.minGranularityNs;
   return Math.max(shareOfPeriodNs(entity, rq.fair.taskCount), leastNs);
 }
 

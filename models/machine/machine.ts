@@ -69,15 +69,20 @@ export class Machine {
     return thread;
   }
 
-  /** A runnable child of the running thread. The caller gives it its program. */
+  /** Places a child of the running thread. The caller gives it its program, and then plays `wakeNew`. */
   fork(name: string): Thread {
     const parent = this.current as Thread;
     const child = this.register(new Thread(this.rq, name, parent.bequest, parent.entity.queue));
+    this.rq.fork(parent, child);
+    return child;
+  }
+
+  /** `sched_child_runs_first` preempts the parent in the middle of the fork, while its child cannot run yet. */
+  *wakeNew(child: Thread): Routine {
+    if (this.rq.needResched) yield 0;
     child.waitingSinceNs = this.nowNs;
     this.events++;
-    this.rq.fork(parent, child);
     this.rq.wakeNew(child);
-    return child;
   }
 
   wake(thread: Thread): void {

@@ -1,4 +1,4 @@
-import { inheritPriority } from '../change-task.ts';
+import { inheritPriority, lendNice } from '../change-task.ts';
 import { InputError, type Place } from '../input-error.ts';
 import type { Machine } from './machine.ts';
 import type { Routine, Thread } from './thread.ts';
@@ -91,6 +91,11 @@ export class Mutex {
     this.waiters = new WaitList(`the mutex "${name}"`);
   }
 
+  /** The waiter that the owner inherits from. Among fair ones that is the first, whatever their nice values. */
+  get lender(): Thread | undefined {
+    return this.inherits ? this.waiters.mostUrgent : undefined;
+  }
+
   /** An inheriting mutex is handed to its waiter. A plain one only wakes it, and whoever runs first may take it. */
   *lock(machine: Machine, thread: Thread): Routine {
     if (this.owner !== null) yield machine.timing.syscallNs;
@@ -98,6 +103,13 @@ export class Mutex {
       thread.blockedOn = this;
       machine.rq.observer?.contended(thread, this.owner);
       if (this.inherits) lendPriority(machine, this.owner, thread.priority);
+      if (
+        this.inherits &&
+        thread.priority === 0 &&
+        this.owner.ownedMutexes.every((mutex) => mutex.lender === undefined)
+      ) {
+        lendNice(machine.rq, this.owner, thread.effectiveNice);
+      }
       yield this.waiters.wait(machine);
       if (this.owner === thread) return;
     }
@@ -121,6 +133,11 @@ export class Mutex {
     if (this.inherits) {
       this.giveTo(next);
       updateInheritance(machine, next);
+      lendNice(
+        machine.rq,
+        thread,
+        thread.ownedMutexes.find((mutex) => mutex.lender)?.lender?.effectiveNice ?? Infinity,
+      );
       updateInheritance(machine, thread);
     }
     machine.wake(next);
@@ -147,7 +164,7 @@ function lendPriority(machine: Machine, first: Thread, priority: number): void {
 /** Works out again what a thread inherits, and passes any change along the chain of owners. */
 function updateInheritance(machine: Machine, first: Thread | null): void {
   for (let thread = first; thread !== null && !thread.hasExited; thread = inheritingOwner(thread)) {
-    const lent = thread.ownedMutexes.map((mutex) => (mutex.inherits ? (mutex.waiters.mostUrgent?.priority ?? 0) : 0));
+    const lent = thread.ownedMutexes.map((mutex) => mutex.lender?.priority ?? 0);
     const priority = Math.max(0, ...lent);
     if (priority === thread.inheritedPriority) return;
     inheritPriority(machine.rq, thread, priority);

@@ -83,6 +83,7 @@ export class Hackbench {
       this.exitedCpuNs += child.cpuNs;
       exited.post(this.machine);
     };
+    yield* this.machine.wakeNew(child);
   }
 
   private *getReady(round: Round): Routine {

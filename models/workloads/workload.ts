@@ -3,6 +3,7 @@ import { InputError, type Place } from '../input-error.ts';
 import { MAX_TASKS } from '../machine/limits.ts';
 import type { Machine } from '../machine/machine.ts';
 import { Cursor, Op, type Script, type ScriptPhase } from '../machine/script.ts';
+import { Mutex } from '../machine/sync.ts';
 import { applyScheduling } from '../machine/system-calls.ts';
 import type { Routine, Thread } from '../machine/thread.ts';
 import { DEFAULT_RT_API } from '../rt-api/calls.ts';
@@ -31,6 +32,7 @@ export class Workload {
   readonly rtApi: Framework | null;
   readonly sound: SoundBuffer;
   private readonly specs: Map<string, TaskSpec>;
+  private readonly cgroupMutex = new Mutex('cgroup_mutex', false);
   private readonly membersOf = byName((): Thread[] => []);
   private readonly scriptOf = byName((name) => this.compile(this.specs.get(name) as TaskSpec));
 
@@ -65,6 +67,8 @@ export class Workload {
     let index = this.membersOf(name).length;
     while (this.threads.has(`${name}-${index}`)) index++;
     const child = machine.fork(`${name}-${index}`);
+    this.threads.set(child.name, child);
+    yield* machine.wakeNew(child);
     this.enrol(child, spec, Math.max(machine.nowNs, spec.delayNs));
     this.rtApi?.install(child);
     child.routine = this.startForked(child, spec);
@@ -93,7 +97,11 @@ export class Workload {
       yield* applyScheduling(machine, thread, scheduling.policy, scheduling.priority);
     }
     if (group !== undefined && group !== thread.entity.queue.path) {
+      yield* this.cgroupMutex.lock(machine, thread);
       yield* afterSyscall(machine, () => moveToGroup(machine.rq, thread, machine.group(group)));
+      // 6.1 reschedules here, so a thread that starves in its new group holds up every other move.
+      yield 0;
+      yield* this.cgroupMutex.unlock(machine, thread);
     }
   }
 

@@ -86,6 +86,7 @@ class Generator {
       sched_latency_ns: this.random.integer(2, 40) * MS,
       sched_min_granularity_ns: this.length(15),
       sched_wakeup_granularity_ns: this.length(5),
+      sched_idle_min_granularity_ns: this.length(30),
       sched_child_runs_first: this.random.integer(0, 1),
       sched_rr_timeslice_ms: this.random.pick([20, 100]),
       sched_rt_period_us: periodUs,

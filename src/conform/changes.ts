@@ -1,4 +1,4 @@
-import { inheritPriority, moveToGroup, setNice, setScheduler } from '../../models/change-task.ts';
+import { inheritPriority, lendNice, moveToGroup, setNice, setScheduler } from '../../models/change-task.ts';
 import { isRtPolicy } from '../../models/policy.ts';
 import type { Task } from '../../models/task.ts';
 import { FIRST_FAIR_PRIO, schedulingOfPrio } from '../trace/events.ts';
@@ -10,7 +10,9 @@ function apply({ rq, cast }: Stage, task: Task, change: Change): void {
   if (change.to === 'group') {
     moveToGroup(rq, task, cast.group(change.path));
   } else if (change.to === 'inherited') {
-    inheritPriority(rq, task, change.prio < FIRST_FAIR_PRIO ? schedulingOfPrio(change.prio).priority : 0);
+    const { priority } = schedulingOfPrio(change.prio);
+    if (change.prio >= FIRST_FAIR_PRIO) lendNice(rq, task, priority);
+    inheritPriority(rq, task, change.prio < FIRST_FAIR_PRIO ? priority : 0);
   } else {
     const onlyRenices =
       change.to === 'nice' || (change.policy === task.policy && (change.nice ?? task.nice) !== task.nice);
