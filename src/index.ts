@@ -10,3 +10,4 @@ export { type Conformance, conform, type ConformOptions } from './conform/confor
 export { calibrate, type CalibrateOptions, type Calibration } from './trace/calibrate/calibrate.ts';
 export { type ImportedTrace, type ImportOptions, importTrace } from './trace/import/import.ts';
 export { inspect, type Inspection } from './trace/inspect.ts';
+export { reproduce, type ReproduceOptions, type ReproduceResult } from './reproduce/reproduce.ts';

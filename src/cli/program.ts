@@ -5,6 +5,7 @@ import { addConformCommand } from './commands/conform.ts';
 import { addImportCommand } from './commands/import.ts';
 import { addInspectCommand } from './commands/inspect.ts';
 import { addProveCommand } from './commands/prove.ts';
+import { addReproduceCommand } from './commands/reproduce.ts';
 import { addRunCommand } from './commands/run.ts';
 import { addVerifyCommand } from './commands/verify.ts';
 
@@ -21,5 +22,6 @@ export function createProgram(): Command {
   addCalibrateCommand(program);
   addConformCommand(program);
   addConfirmCommand(program);
+  addReproduceCommand(program);
   return program;
 }

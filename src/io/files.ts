@@ -25,6 +25,14 @@ export function readText(file: string): string {
   }
 }
 
+export function makeFolder(folder: string): void {
+  try {
+    mkdirSync(folder, { recursive: true });
+  } catch (error) {
+    throw fileError(error, folder, 'write');
+  }
+}
+
 /** The file appears whole or not at all. */
 export function writeWhole(file: string, content: string | Buffer): void {
   try {
