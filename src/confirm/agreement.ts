@@ -5,13 +5,14 @@ import type { Scenario } from '../../models/scenario.ts';
 import { simulate } from '../../models/simulation.ts';
 import { toUs, US } from '../../models/time.ts';
 import { tunablesOf } from '../../models/tunables.ts';
+import type { TaskSpec } from '../../models/workloads/task-spec.ts';
 
 export interface TaskFigures {
   readonly cpuUs: number;
   readonly maxWaitUs: number;
 }
 
-export type Figures = ReadonlyMap<string, TaskFigures>;
+type Figures = Readonly<Record<string, TaskFigures>>;
 
 /** One figure of the kernel's, beside the least and the most that the model gave. */
 export interface Mismatch {
@@ -51,17 +52,18 @@ export function onGuestHardware(scenario: Scenario): Scenario {
   return { ...scenario, hardware: extendProfile(QEMU, { tickPhaseNs }), delays: 'random' };
 }
 
-/** Every other run keeps the scenario's tick phase, which the guest sets to within microseconds. */
-function variation(scenario: Scenario, seed: number): Scenario {
+/** Every other run is as the guest's was: at the scenario's tick phase, and among the kernel's own threads. */
+function variation(scenario: Scenario, bystanders: readonly TaskSpec[], seed: number): Scenario {
   const guest = onGuestHardware(scenario);
-  if (seed === 0) return guest;
   const random = new Random(seed);
   const costs = Object.entries(GUEST_COSTS_US).map(([cost, [least, most]]) => [
     cost,
     random.magnitude(least * US, most * US),
   ]);
-  const phase = seed % 2 === 0 && { tickPhaseNs: random.integer(0, tunablesOf(scenario).tickNs - 1) };
-  return { ...guest, seed, hardware: extendProfile(guest.hardware, { ...Object.fromEntries(costs), ...phase }) };
+  const isAsRecorded = seed % 2 === 0;
+  const tasks = isAsRecorded ? [...scenario.tasks, ...bystanders] : scenario.tasks;
+  const phase = !isAsRecorded && { tickPhaseNs: random.integer(0, tunablesOf(scenario).tickNs - 1) };
+  return { ...guest, tasks, seed, hardware: extendProfile(guest.hardware, { ...Object.fromEntries(costs), ...phase }) };
 }
 
 function toleranceUs(scenario: Scenario, figure: keyof TaskFigures, modelUs: number): number {
@@ -79,7 +81,13 @@ function isOutside(scenario: Scenario, { figure, kernelUs, modelUs: [least, most
  * A few microseconds can decide which side of a tick a wake-up falls on, and all that follows. So the model's range is
  * widened, one run at a time, until it holds the kernel's figures or the sweep is spent.
  */
-export function compareFigures(scenario: Scenario, model: Figures, kernel: Figures): Comparison {
+export function compareFigures(
+  scenario: Scenario,
+  modelTasks: Figures,
+  kernelTasks: Figures,
+  bystanders: readonly TaskSpec[] = [],
+): Comparison {
+  const [model, kernel] = [new Map(Object.entries(modelTasks)), new Map(Object.entries(kernelTasks))];
   // A fork that one side never made has had no CPU time and no wait there.
   const pairs = [...new Set([...kernel.keys(), ...model.keys()])].flatMap((task) =>
     FIGURES.map((figure): Mismatch => {
@@ -90,7 +98,7 @@ export function compareFigures(scenario: Scenario, model: Figures, kernel: Figur
   let mismatches = pairs.filter((pair) => isOutside(scenario, pair));
   let [sweepRuns, events] = [0, 0];
   while (mismatches.length > 0 && sweepRuns < MAX_SWEEP_RUNS && events < MAX_SWEEP_EVENTS) {
-    const { threads, machine } = simulate(variation(scenario, sweepRuns++));
+    const { threads, machine } = simulate(variation(scenario, bystanders, sweepRuns++));
     const widened = mismatches.map((mismatch): Mismatch => {
       const { cpuNs = 0, maxWaitNs = 0 } = threads.get(mismatch.task) ?? {};
       const valueUs = toUs(mismatch.figure === 'cpuUs' ? cpuNs : maxWaitNs);

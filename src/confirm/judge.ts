@@ -12,7 +12,7 @@ import { compareFigures, type Comparison } from './agreement.ts';
 import { differences, onBootedKernel } from './booted.ts';
 import type { Failure, Recording } from './guest.ts';
 import type { Job } from './job.ts';
-import { kernelFigures, type KernelFigures } from './kernel-figures.ts';
+import { type KernelFigures, observe } from './kernel-figures.ts';
 
 /** A recorded case, in files that `conform` and `inspect` read. */
 export interface CaseFiles {
@@ -72,12 +72,8 @@ async function judgeRecording(trial: Trial, recording: Recording, scratch: strin
   const { trace } = writeCase(join(scratch, 'case'), played, recording);
 
   const model = runResult(watchRun(scenario, PROPERTIES));
-  const kernel = await kernelFigures(scenario, start, trace);
-  const comparison = compareFigures(
-    scenario,
-    new Map(Object.entries(model.tasks)),
-    new Map(Object.entries(kernel.tasks)),
-  );
+  const { kernel, bystanders } = await observe(scenario, start, trace);
+  const comparison = compareFigures(scenario, model.tasks, kernel.tasks, bystanders);
   const conformance = job.detail === 'full' ? await replayTrace(played, trace, start.state) : null;
   const agrees = comparison.mismatches.length === 0 && (conformance === null || conformance.verdict === 'agrees');
 

@@ -4,8 +4,9 @@ import { byName } from '../../models/workloads/resources.ts';
 import type { TaskSpec } from '../../models/workloads/task-spec.ts';
 import { isTick } from '../trace/events.ts';
 import { readTrace } from '../trace/reader.ts';
-import { readTimeline } from '../trace/timeline.ts';
+import { readTimeline, type Slice } from '../trace/timeline.ts';
 import type { TaskFigures } from './agreement.ts';
+import { bystanderTasks } from './bystanders.ts';
 import { playedPhases, type Role, rolesOf } from './cast.ts';
 import type { StartRecord } from './start-record.ts';
 
@@ -67,7 +68,11 @@ class Roster {
   }
 }
 
-export async function kernelFigures(scenario: Scenario, start: StartRecord, traceFile: string): Promise<KernelFigures> {
+export async function observe(
+  scenario: Scenario,
+  start: StartRecord,
+  traceFile: string,
+): Promise<{ kernel: KernelFigures; bystanders: TaskSpec[] }> {
   const roster = new Roster(scenario.tasks);
   rolesOf(scenario.tasks).forEach((role, index) => roster.add(role, start.threadIds[index] ?? NO_PID));
   const { startSeconds } = await readTrace(traceFile, () => undefined);
@@ -77,6 +82,8 @@ export async function kernelFigures(scenario: Scenario, start: StartRecord, trac
   const withinNs = (startNs: number, endNs: number): number =>
     Math.max(0, Math.min(endNs, toNs) - Math.max(startNs, fromNs));
   const booksOf = byName(() => ({ cpuNs: 0, maxWaitNs: 0 }));
+  const others = new Set(start.state.tasks.map(({ pid }) => pid).filter((pid) => !start.threadIds.includes(pid)));
+  const otherSlices: Slice[] = [];
   let [events, contextSwitches] = [0, 0];
   await readTimeline(traceFile, {
     onEvent(event, { timeNs, pid }) {
@@ -86,8 +93,10 @@ export async function kernelFigures(scenario: Scenario, start: StartRecord, trac
       else if (event.kind === 'fork') roster.fork(event.parentPid, event.childPid);
       else if (event.kind === 'timer' ? isTick(event.handler) : event.kind.startsWith('wakeup')) events++;
     },
-    onSlice({ thread, startNs, endNs }) {
-      booksOf(`${thread.pid}`).cpuNs += withinNs(startNs, endNs);
+    onSlice(slice) {
+      const lengthNs = withinNs(slice.startNs, slice.endNs);
+      booksOf(`${slice.thread.pid}`).cpuNs += lengthNs;
+      if (lengthNs > 0 && others.has(slice.thread.pid)) otherSlices.push(slice);
     },
     onWait(thread, { startNs }, endNs) {
       const books = booksOf(`${thread.pid}`);
@@ -98,5 +107,8 @@ export async function kernelFigures(scenario: Scenario, start: StartRecord, trac
     const { cpuNs, maxWaitNs } = booksOf(`${pid}`);
     return [name, { cpuUs: toUs(cpuNs), maxWaitUs: toUs(maxWaitNs) }] as const;
   });
-  return { events, contextSwitches, tasks: Object.fromEntries(tasks), violations: [] };
+  return {
+    kernel: { events, contextSwitches, tasks: Object.fromEntries(tasks), violations: [] },
+    bystanders: bystanderTasks(scenario, otherSlices, fromNs),
+  };
 }

@@ -15,7 +15,7 @@ const REPLAY_EVENTS = ['sched_waking', 'sched_stat_runtime', 'sched_pi_setprio',
 export function traceEvents({ cgroups }: Scenario, detail: TraceDetail): string[] {
   return detail === 'switches'
     ? SWITCH_EVENTS
-    : [...SWITCH_EVENTS, ...REPLAY_EVENTS, ...(cgroups.size > 0 ? ['clock:*'] : [])];
+    : [...SWITCH_EVENTS, ...REPLAY_EVENTS, ...(cgroups.size > 0 ? ['groups:*'] : [])];
 }
 
 /** Linux 5.13 moved the fair class's lengths to debugfs. */

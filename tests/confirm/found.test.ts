@@ -17,8 +17,7 @@ describe.each([
 
   it("has the kernel's figures, with no sweep", async () => {
     const [model, kernel] = [await run(`${stem}.json`), readJson(`${stem}.observed.json`)];
-    const [modelTasks, kernelTasks] = [model, kernel].map(({ tasks }) => new Map(Object.entries(tasks)));
-    const comparison = compareFigures(readScenario(`${stem}.json`).scenario, modelTasks, kernelTasks);
+    const comparison = compareFigures(readScenario(`${stem}.json`).scenario, model.tasks, kernel.tasks);
     expect(comparison).toEqual({ reproduced: true, sweepRuns: 0, mismatches: [] });
     expect(model.violations).toEqual([]);
   });
