@@ -26,12 +26,13 @@ export class Charges {
 
   /** Runs an operation whose charge, if it has one, is `charge`. Says whether the model made that charge there. */
   during(charge: Charge | undefined, operation: () => void): boolean {
-    const { current } = this.rq;
+    const { current, clockNs } = this.rq;
     if (charge && current) this.rq.clockNs = current.entity.execStartNs + charge.runtimeNs;
     this.due = charge;
     operation();
     const isMade = charge !== undefined && (this.due === undefined || charge.runtimeNs === 0);
     this.due = undefined;
+    if (charge && !isMade) this.rq.clockNs = clockNs;
     return isMade;
   }
 

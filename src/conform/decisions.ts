@@ -5,6 +5,8 @@ import type { TracedTask } from './cast.ts';
 import type { Knowledge } from './knowledge.ts';
 import type { Tally } from './tally.ts';
 
+type PickState = 'pending' | 'open' | 'checked';
+
 export function nameOf(task: Task | null): string {
   return task ? `"${(task as TracedTask).comm}" (pid ${(task as TracedTask).pid})` : 'idle';
 }
@@ -25,7 +27,7 @@ export class Decisions {
   readonly markDoubts = new Set<Task>();
   /** Tasks whose priority may already have changed. */
   readonly changing = new Set<Task>();
-  private pick: { readonly task: Task | null; readonly line: number; isSettled: boolean } | undefined;
+  private pick: { readonly task: Task | null; readonly line: number; state: PickState } | undefined;
 
   constructor(
     private readonly rq: RunQueue,
@@ -72,10 +74,12 @@ export class Decisions {
 
   /** One level of a fair pick. A wrong one is reported here, while the buddy marks that led to it still stand. */
   picked(entity: Entity): void {
-    const { pick } = this;
-    let wanted = pick?.task?.entity;
+    const { pick, rq } = this;
+    if (!pick) return;
+    if (rq.fair.taskCount > 1 && (this.knowledge.isBlind || this.markDoubts.size > 0)) this.leaveOpen();
+    let wanted = pick.task?.entity;
     while (wanted && wanted !== entity) wanted = wanted.parent ?? undefined;
-    if (pick && !wanted) this.settle(entity.task ? nameOf(entity.task) : `the group ${entity.name}`);
+    if (!wanted) this.settle(entity.task ? nameOf(entity.task) : `the group ${entity.name}`);
   }
 
   /** Reschedules. The kernel picked `task`. */
@@ -84,9 +88,10 @@ export class Decisions {
     const previous = rq.current;
     // An undetermined preemption that came to nothing may or may not have restarted the slice.
     const wasOpen = this.isReschedOpen;
-    const isOpen = this.isPickOpen();
-    this.pick = { task, line, isSettled: isOpen };
-    if (isOpen) this.tally.count('pick', false);
+    const pick = (this.pick = { task, line, state: 'pending' as PickState });
+    const head = rq.rt.mayRun ? (rq.rt.queue.first as TracedTask) : undefined;
+    const mayHaveRotated = head?.policy === 'SCHED_RR' && !head.isRrSliceKnown && head.rtNext !== head;
+    if (this.isChanging || mayHaveRotated) this.leaveOpen();
     const predicted = rq.schedule();
     this.settle(nameOf(predicted));
     this.pick = undefined;
@@ -95,7 +100,7 @@ export class Decisions {
     if (rootEntity(previous) !== rootEntity(task) || previous?.priority !== 0) this.isSliceOpen = false;
     else this.isSliceOpen ||= wasOpen || predicted !== task;
     if (task && task !== previous) this.markDoubts.delete(task);
-    if (predicted && predicted !== task && !isOpen) this.markDoubts.add(predicted);
+    if (predicted && predicted !== task && pick.state !== 'open') this.markDoubts.add(predicted);
   }
 
   /** Puts a task on the CPU without asking the model. */
@@ -111,16 +116,16 @@ export class Decisions {
     rq.needResched = false;
   }
 
-  private isPickOpen(): boolean {
-    const { rt, fair } = this.rq;
-    if (this.isChanging) return true;
-    return !rt.mayRun && fair.taskCount > 1 && (this.knowledge.isBlind || this.markDoubts.size > 0);
+  private leaveOpen(): void {
+    if (this.pick?.state !== 'pending') return;
+    this.pick.state = 'open';
+    this.tally.count('pick', false);
   }
 
   private settle(predicted: string): void {
     const { pick, tally } = this;
-    if (!pick || pick.isSettled) return;
-    pick.isSettled = true;
+    if (pick?.state !== 'pending') return;
+    pick.state = 'checked';
     const kernel = nameOf(pick.task);
     if (predicted === kernel) tally.count('pick', true);
     else tally.diverge({ check: 'pick', line: pick.line, what: 'the next task', model: predicted, kernel });

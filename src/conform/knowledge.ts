@@ -13,7 +13,7 @@ export class Knowledge {
   /** Read back from a task's next charge, which then proves nothing. */
   private readonly readBack = new Set<Entity>();
   /** Unknown, and queued: they may sway any decision. */
-  private readonly blind = new Set<Entity>();
+  private readonly blind = new Map<Entity, FairQueue>();
   private readonly ceilingsNs = new Map<FairQueue, number>();
   /** A group in these was charged at a moment known only to the microsecond, so `min_vruntime` is never exact again. */
   private readonly blurred = new Set<FairQueue>();
@@ -28,13 +28,15 @@ export class Knowledge {
   }
 
   noteQueued(entity: Entity): void {
-    if (entity.onQueue && this.unknown.has(entity)) this.blind.add(entity);
+    if (!entity.onQueue || !this.unknown.has(entity)) return;
+    if (this.blind.get(entity) !== entity.queue) this.unblind(entity);
+    this.blind.set(entity, entity.queue);
   }
 
   learn(entity: Entity, isReadBack: boolean): void {
     this.unknown.delete(entity);
     if (isReadBack) this.readBack.add(entity);
-    if (this.blind.delete(entity)) this.forgetMin(entity.queue);
+    this.unblind(entity);
     // Nobody in a queue trails its minimum by more than a sleeper's credit.
     const { queue } = entity;
     const ceilingNs = this.ceilingsNs.get(queue);
@@ -80,20 +82,22 @@ export class Knowledge {
   }
 
   isBlindIn(queue: FairQueue): boolean {
-    return this.queuedBlind().some((entity) => entity.queue === queue);
+    return [...this.blind.values()].includes(queue);
   }
 
   /** Whether an unknown vruntime competes with any other. */
   get isBlind(): boolean {
-    return this.queuedBlind().some(({ queue }) => queue.nrRunning > 1);
+    return [...this.blind.values()].some(({ nrRunning }) => nrRunning > 1);
   }
 
-  private queuedBlind(): Entity[] {
-    for (const entity of this.blind) {
-      if (entity.onQueue) continue;
-      this.blind.delete(entity);
-      this.forgetMin(entity.queue);
-    }
-    return [...this.blind];
+  /** After each operation. A stand-in that has left a queue may have raised its minimum too far. */
+  sweep(): void {
+    for (const [entity, queue] of this.blind) if (!entity.onQueue || entity.queue !== queue) this.unblind(entity);
+  }
+
+  private unblind(entity: Entity): void {
+    const queue = this.blind.get(entity);
+    this.blind.delete(entity);
+    if (queue) this.forgetMin(queue);
   }
 }

@@ -87,5 +87,6 @@ export function replay(stage: Stage): void {
     }
     if (!rq.needResched) reschedAskedNs = step.at.timeNs;
     apply(stage, step);
+    stage.knowledge.sweep();
   }
 }

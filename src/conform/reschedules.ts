@@ -1,9 +1,13 @@
-import { inInterrupt, needsResched, preemptionIsOff } from '../trace/events.ts';
+import { US } from '../../models/time.ts';
+import { type EventContext, inInterrupt, needsResched } from '../trace/events.ts';
 import type { TracedTask } from './cast.ts';
 import { nameOf } from './decisions.ts';
 import { LONGEST_HOLD_OFF_NS } from './position.ts';
 import type { Stage } from './stage.ts';
 import { type Charge, isSleep, type Step, type StepOf } from './steps.ts';
+
+/** An interrupt this soon after a yield began is taken to have come before the yield's reschedule. */
+const YIELD_CALL_NS = 20 * US;
 
 /** A reschedule that picks the running task again prints no switch. It must be over by a line that no longer asks for it. */
 export function finishReschedule({ rq, decisions, isYielding }: Stage, { first }: Step, askedNs: number): void {
@@ -66,7 +70,7 @@ export function replayLoneCharge(stage: Stage, step: Step): void {
   } else if (rq.needResched || inInterrupt(at) || !mayYieldUnseen(stage, current)) {
     stage.charges.always(charge, () => undefined);
   } else if (stage.charges.during(charge, () => yieldCpu(stage, current))) {
-    afterYield(stage, at.line, !style.isModern);
+    afterYield(stage, at, !style.isModern);
   } else {
     rescheduleInPlace(stage, charge, at.line);
   }
@@ -76,7 +80,7 @@ export function replayYield(stage: Stage, { at }: Step): void {
   const { current } = stage;
   if (!current) return;
   const isCharged = stage.withChargeAhead(() => yieldCpu(stage, current));
-  afterYield(stage, at.line, !isCharged || !stage.style.isModern);
+  afterYield(stage, at, !isCharged || !stage.style.isModern);
 }
 
 function mayYieldUnseen({ style, roster }: Stage, task: TracedTask): boolean {
@@ -92,14 +96,14 @@ function yieldCpu({ rq, roster, knowledge }: Stage, task: TracedTask): void {
 }
 
 /** The yield's reschedule shows as a switch, perhaps after an interrupt, or as a charge, or not at all. */
-function afterYield(stage: Stage, line: number, mayCharge: boolean): void {
+function afterYield(stage: Stage, at: EventContext, mayCharge: boolean): void {
   const { position } = stage;
   const { chargeAhead, steps, index } = position;
-  const switchAhead = position.switchAhead(true);
-  const following = steps.slice(index + 1, index + 3).find((step) => step.kind !== 'charge' || step.charge);
-  const isInTheWay = following !== undefined && (following === switchAhead || preemptionIsOff(following.at) !== false);
-  const switches = switchAhead !== undefined && !isSleep(switchAhead) && isInTheWay;
+  const leaving = position.switchAhead(true);
+  const following = steps.slice(index + 1, index + 3).find((step) => step.first || step.kind === 'switch');
+  const isPrompt = following === leaving || (following?.first?.timeNs ?? Infinity) - at.timeNs < YIELD_CALL_NS;
+  const switches = leaving !== undefined && !isSleep(leaving) && isPrompt;
   stage.isYielding = true;
-  if (!switches && !(mayCharge && chargeAhead && position.next?.kind === 'charge'))
-    rescheduleInPlace(stage, undefined, line);
+  if (switches || (mayCharge && chargeAhead && position.next?.kind === 'charge')) return;
+  rescheduleInPlace(stage, undefined, at.line);
 }

@@ -39,6 +39,7 @@ export class RtDoubt {
     const leaving = this.position.switchAhead();
     if (!leaving || leaving.next.prio < FIRST_FAIR_PRIO) return false;
     const leavesClass = isSleep(leaving) || leaving.prev.prio >= FIRST_FAIR_PRIO;
+    if (isSleep(leaving) && leaving !== this.position.steps[this.position.index]) return false;
     return rt.queue.taskCount > (leavesClass && current ? 1 : 0);
   }
 

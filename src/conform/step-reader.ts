@@ -40,11 +40,14 @@ export class StepReader {
   /** By the thread that made it, the step of the latest marker, and of the placing of a child that has no pid yet. */
   private readonly announced = new Map<number, number>();
   private readonly placed = new Map<number, number>();
-  private unchargedNs: number | undefined;
+  /** The queue's clock now, and when the running task was last charged or picked. */
+  private clock: bigint | undefined;
+  private clockAtCharge: bigint | undefined;
   private awaitsCharge = false;
 
   add(event: EventBody, at: EventContext): void {
-    if (event.kind === 'clock') return void (this.unchargedNs = event.unchargedNs);
+    if (event.kind === 'clock') return void (this.clock = BigInt(event.reading));
+    if (event.kind === 'charge' || event.kind === 'switch') this.clockAtCharge = this.clock;
     if (event.kind === 'charge') return this.addCharge({ ...event, at });
     this.awaitsCharge = false;
     switch (event.kind) {
@@ -77,7 +80,8 @@ export class StepReader {
           at,
         );
       case 'place-child':
-        this.push({ kind: 'other' }, at);
+        // The trace may end before the child has a pid.
+        this.push({ kind: 'fork', parentPid: at.pid, childPid: -at.line, isTimed: true }, at);
         this.placed.set(at.pid, this.steps.length - 1);
         this.awaitsCharge = true;
         return;
@@ -98,16 +102,17 @@ export class StepReader {
   flush(): void {
     const { charge } = this;
     if (charge) this.steps.push({ kind: 'charge', at: charge.at, first: charge.at, charge });
-    this.charge = this.waking = this.unchargedNs = undefined;
+    this.charge = this.waking = undefined;
   }
 
   private push(action: Action, at: EventContext, ownsCharge = false): void {
-    const { unchargedNs } = this;
+    const { clock, clockAtCharge } = this;
+    const unchargedNs = clock === undefined || clockAtCharge === undefined ? undefined : Number(clock - clockAtCharge);
     if (!ownsCharge) this.flush();
     // The kernel clears the flag before it writes a switch.
     const first = this.waking ?? this.charge?.at ?? (action.kind === 'switch' ? undefined : at);
     this.steps.push({ ...action, at, first, charge: this.charge, unchargedNs });
-    this.charge = this.waking = this.unchargedNs = undefined;
+    this.charge = this.waking = undefined;
   }
 
   private addCharge(charge: Charge): void {

@@ -116,7 +116,7 @@ export class Vruntimes {
       const { charge, kind } = step;
       const swapsFirst = kind === 'fork' && !charge && entity.queue.tunables.childRunsFirst;
       if (kind === 'may-change' || swapsFirst || (mayJump && kind !== 'tick' && kind !== 'wake')) break;
-      if (charge?.pid === pid && charge.vruntime !== undefined) {
+      if (charge?.pid === pid && charge.vruntime !== undefined && charge.runtimeNs > 0) {
         const { queue } = entity;
         return this.localNs(entity, charge.vruntime) - queue.kernel.vruntimeDeltaNs(queue, entity, charge.runtimeNs);
       }

@@ -38,8 +38,8 @@ export type EventBody =
   | { readonly kind: 'interrupt-entry' | 'interrupt-exit' }
   /** Probes on calls that have no event of their own. docs/conformance.md says how to set them. */
   | { readonly kind: 'yield' | 'place-child' | 'policy-changed' | 'group-changed' }
-  /** A probe that gives the queue's clock, as the time since the running task's last charge. */
-  | { readonly kind: 'clock'; readonly unchargedNs: number }
+  /** A probe on each reading of the run queue's clock, in decimal digits. */
+  | { readonly kind: 'clock'; readonly reading: string }
   /** Markers that announce the caller's next `policy-changed` or `group-changed`. */
   | {
       readonly kind: 'set-policy';
@@ -101,11 +101,6 @@ export function prioOf(rtPriority: number, nice: number): number {
 export function schedulingOfPrio(prio: number): Scheduling {
   if (prio >= FIRST_FAIR_PRIO) return { policy: 'SCHED_OTHER', priority: Math.min(prio - NICE_0_PRIO, MAX_NICE) };
   return { policy: 'SCHED_FIFO', priority: Math.max(MIN_RT_PRIORITY, MAX_RT_PRIORITY - Math.max(prio, 0)) };
-}
-
-/** Undefined without a flags column. */
-export function preemptionIsOff({ flags }: EventContext): boolean | undefined {
-  return flags === undefined ? undefined : /^.{3}[1-9a-f]/.test(flags);
 }
 
 /** A vruntime's unsigned 64 bits as the model holds them, counted from an origin. */

@@ -96,6 +96,12 @@ const MARKER_PARSERS = [
   parser(GROUP_MARKER, ([, pid, group = '']) => ({ kind: 'set-group', pid: Number(pid), group })),
 ];
 
+/** The probe is on a function that others call too. Only the run queue's own readings count. */
+export function parseClock(text: string): EventBody | undefined {
+  const reading = /^\(update_rq_clock\b.*clock=(\d+)$/.exec(text)?.[1];
+  return reading === undefined ? undefined : { kind: 'clock', reading };
+}
+
 /** A marker is free text, so one that does not fit is no damage. */
 export function parseMarker(text: string): EventBody | undefined {
   return text.startsWith('s') ? MARKER_PARSERS.map((parse) => parse(text)).find(Boolean) : undefined;
@@ -133,10 +139,6 @@ export const PAYLOAD_PARSERS: ReadonlyMap<string, PayloadParser> = new Map(
     sched_task_fork: () => ({ kind: 'place-child' }),
     sched_changed: () => ({ kind: 'policy-changed' }),
     sched_moved: () => ({ kind: 'group-changed' }),
-    sched_clock: parser(/clock=(\d+) exec_start=(\d+)$/, ([, clock = '', start = '']) => ({
-      kind: 'clock',
-      unchargedNs: Number(BigInt(clock) - BigInt(start)),
-    })),
     irq_handler_entry: entry,
     irq_handler_exit: exit,
     softirq_entry: entry,

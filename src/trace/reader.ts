@@ -2,7 +2,7 @@ import { InputError } from '../../models/input-error.ts';
 import { SECOND } from '../../models/time.ts';
 import type { EventBody, TraceListener } from './events.ts';
 import { forEachLine } from './lines.ts';
-import { parseMarker, PAYLOAD_PARSERS } from './payloads.ts';
+import { parseClock, parseMarker, PAYLOAD_PARSERS } from './payloads.ts';
 
 export interface TraceSummary {
   readonly lines: number;
@@ -35,6 +35,7 @@ const NO_EVENT = /^\s*(#|$|TRACE:|capturing trace|done$|version = \d|cpus=\d|CPU
 
 function unlistedEvent(name: string, payload: string): EventBody | undefined {
   if (name === 'PERF_RECORD_LOST') return { kind: 'lost' };
+  if (name === 'sched_clock') return parseClock(payload);
   return name === 'tracing_mark_write' ? parseMarker(payload) : undefined;
 }
 

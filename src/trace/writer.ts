@@ -23,9 +23,9 @@ interface Attributes {
   readonly own: string;
 }
 
-function attributesOf({ entity, policy, priority, rtPriority, nice }: Task): Attributes {
+function attributesOf({ entity, policy, priority, rtPriority, nice, effectiveNice }: Task): Attributes {
   const group = entity.queue.path.replace(/\p{Cc}/gu, '_');
-  return { group, prio: prioOf(priority, nice), nice, own: `policy=${policy} priority=${rtPriority}` };
+  return { group, prio: prioOf(priority, effectiveNice), nice, own: `policy=${policy} priority=${rtPriority}` };
 }
 
 interface Context {
@@ -44,22 +44,27 @@ export class TraceWriter implements Observer {
   private running: Task | null = null;
   /** The flag as it was before the operation under way. After a tick it is read afresh: a tick reports no end. */
   private wasReschedAsked = false;
-  private operation: 'tick' | 'timer' | 'fork' | undefined;
-  private hasChargedGroup = false;
+  private operation: 'tick' | 'timer' | undefined;
+  /** Only a task's charge is printed, so with groups a reader needs the clock. */
+  private readonly showsClock: boolean;
+  private shownClockNs = -1;
   private before: Attributes | undefined;
+  private readonly unborn = new Set<Task>();
   private readonly exiting = new Set<Task>();
 
   constructor(
     private readonly machine: Machine,
     private readonly write: (text: string) => void,
   ) {
+    this.showsClock = machine.scenario.tasks.some((task) =>
+      [task, ...task.phases].some(({ group = '/' }) => group !== '/'),
+    );
     write(HEADER);
     this.line('tracing_mark_write: start of the scenario', { needsResched: false });
   }
 
   charged({ task }: Task['entity'], deltaNs: number): void {
     if (task) this.chargedRt(task, deltaNs);
-    else this.hasChargedGroup = true;
   }
 
   chargedRt(task: Task, deltaNs: number): void {
@@ -92,9 +97,11 @@ export class TraceWriter implements Observer {
 
   woke(task: Task): void {
     const fields = `${this.thread(task)} target_cpu=000`;
-    const [inInterrupt, isNew] = [this.operation === 'timer', this.operation === 'fork'];
-    if (!isNew) this.line(`sched_waking: ${fields}`, { needsResched: this.flagBefore, inInterrupt });
-    this.showClock({ needsResched: this.flagBefore, inInterrupt });
+    const [inInterrupt, isNew] = [this.operation === 'timer', this.unborn.delete(task)];
+    const opening = isNew
+      ? `sched_process_fork: ${this.who(this.running)} ${this.who(task, 'child_')}`
+      : `sched_waking: ${fields}`;
+    this.line(opening, { needsResched: this.flagBefore, inInterrupt });
     this.release(inInterrupt);
     this.line(`sched_wakeup${isNew ? '_new' : ''}: ${fields}`, {
       needsResched: this.machine.rq.needResched,
@@ -103,11 +110,10 @@ export class TraceWriter implements Observer {
     this.endOperation();
   }
 
-  forked(parent: Task, child: Task): void {
+  forked(_: Task, child: Task): void {
     this.line('sched_task_fork: (task_fork_fair)', { needsResched: this.flagBefore });
     this.endOperation();
-    this.line(`sched_process_fork: ${this.who(parent)} ${this.who(child, 'child_')}`);
-    this.operation = 'fork';
+    this.unborn.add(child);
   }
 
   exited(task: Task): void {
@@ -131,14 +137,12 @@ export class TraceWriter implements Observer {
     const now = attributesOf(task);
     const context = { needsResched: this.wasReschedAsked };
     if (now.prio !== prio && now.own === own && now.nice === nice) {
-      this.showClock(context);
       this.line(`sched_pi_setprio: ${this.who(task)} oldprio=${prio} newprio=${now.prio}`, context);
       return this.endWithCharge();
     }
     const pid = `pid=${this.pid(task)}`;
     const call = now.nice === nice ? `sched_setscheduler ${pid} ${now.own}` : `setpriority ${pid} nice=${now.nice}`;
     this.line(`tracing_mark_write: ${now.group === group ? call : `sched_move ${pid} group=${now.group}`}`, context);
-    this.showClock(context);
     this.holdCharge();
     this.release();
     this.line(now.group === group ? 'sched_changed: (set_load_weight)' : 'sched_moved: (task_change_group)', context);
@@ -175,7 +179,6 @@ export class TraceWriter implements Observer {
   private endOperation(): void {
     this.release();
     this.operation = undefined;
-    this.hasChargedGroup = false;
     this.wasReschedAsked = this.machine.rq.needResched;
   }
 
@@ -197,13 +200,6 @@ export class TraceWriter implements Observer {
     return `sched_stat_runtime: ${this.who(task)} runtime=${deltaNs} [ns] vruntime=${toKernel(vruntimeNs, originNs)} [ns]`;
   }
 
-  /** An operation that charged a group and not the running task leaves no other sign of the clock. */
-  private showClock(context: Context): void {
-    const { running, held, hasChargedGroup } = this;
-    if (!running || held || !hasChargedGroup) return;
-    this.line(`sched_clock: clock=${this.machine.rq.clockNs} exec_start=${running.entity.execStartNs}`, context);
-  }
-
   private release(inInterrupt = false): void {
     if (this.held) this.line(this.held.event, { needsResched: this.held.needsResched, inInterrupt });
     this.held = undefined;
@@ -211,12 +207,15 @@ export class TraceWriter implements Observer {
 
   private line(event: string, { needsResched, inInterrupt }: Context = { needsResched: this.wasReschedAsked }): void {
     const { running } = this;
-    const { nowNs } = this.machine;
+    const { nowNs, rq } = this.machine;
     const task = `${(running ? commOf(running.name) : '<idle>').padStart(16)}-${`${this.pid(running)}`.padEnd(7)}`;
     const time = `${Math.floor(nowNs / SECOND)}.${`${toUs(nowNs % SECOND)}`.padStart(6, '0')}`;
-    this.write(
-      `${task} [000] d${needsResched ? 'N' : '.'}${inInterrupt ? 'h' : '.'}.. ${time.padStart(12)}: ${event}\n`,
-    );
+    const context = `${task} [000] d${needsResched ? 'N' : '.'}${inInterrupt ? 'h' : '.'}.. ${time.padStart(12)}:`;
+    if (this.showsClock && rq.clockNs !== this.shownClockNs) {
+      this.shownClockNs = rq.clockNs;
+      this.write(`${context} sched_clock: (update_rq_clock) clock=${rq.clockNs}\n`);
+    }
+    this.write(`${context} ${event}\n`);
   }
 
   pid(task: Task | null): number {
@@ -231,6 +230,6 @@ export class TraceWriter implements Observer {
   }
 
   private thread(task: Task | null, prefix = ''): string {
-    return `${this.who(task, prefix)} ${prefix}prio=${task ? prioOf(task.priority, task.nice) : NICE_0_PRIO}`;
+    return `${this.who(task, prefix)} ${prefix}prio=${task ? prioOf(task.priority, task.effectiveNice) : NICE_0_PRIO}`;
   }
 }
