@@ -11,3 +11,5 @@ export { calibrate, type CalibrateOptions, type Calibration } from './trace/cali
 export { type ImportedTrace, type ImportOptions, importTrace } from './trace/import/import.ts';
 export { inspect, type Inspection } from './trace/inspect.ts';
 export { reproduce, type ReproduceOptions, type ReproduceResult } from './reproduce/reproduce.ts';
+export { type AdmissionResult, admit } from './admission/admit.ts';
+export { type DependenciesOptions, type DependenciesResult, findDependencies } from './dependencies/dependencies.ts';

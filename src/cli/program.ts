@@ -1,7 +1,9 @@
 import { Command } from 'commander';
+import { addAdmitCommand } from './commands/admit.ts';
 import { addCalibrateCommand } from './commands/calibrate.ts';
 import { addConfirmCommand } from './commands/confirm.ts';
 import { addConformCommand } from './commands/conform.ts';
+import { addDependenciesCommand } from './commands/dependencies.ts';
 import { addImportCommand } from './commands/import.ts';
 import { addInspectCommand } from './commands/inspect.ts';
 import { addProveCommand } from './commands/prove.ts';
@@ -22,6 +24,8 @@ export function createProgram(): Command {
   addCalibrateCommand(program);
   addConformCommand(program);
   addConfirmCommand(program);
+  addAdmitCommand(program);
+  addDependenciesCommand(program);
   addReproduceCommand(program);
   return program;
 }

@@ -47,10 +47,10 @@ export function renderPlot(description: string, options: Plot.PlotOptions): stri
   const svg = Plot.plot({
     document,
     ariaLabel: description,
-    style: 'background: #fff; color: #1c2128; font-size: 12px',
     ...options,
   });
   svg.setAttribute('xmlns', 'http://www.w3.org/2000/svg');
+  svg.setAttribute('style', 'background: #fff; color: #1c2128; font-size: 12px');
   svg.setAttribute('role', 'img');
   return svg.outerHTML;
 }

@@ -1,7 +1,9 @@
 import type { Thread } from '../../models/machine/thread.ts';
 import { toUs } from '../../models/time.ts';
 import type { Hackbench } from '../../models/workloads/hackbench.ts';
+import type { SoundBuffer } from '../../models/workloads/sound-buffer.ts';
 import type { Violation, WatchedRun } from '../../properties/watch.ts';
+import type { RtApiResult } from './call-log.ts';
 import { describeStall, findDeadlock } from './stalls.ts';
 
 export interface TaskResult {
@@ -20,6 +22,14 @@ export interface HackbenchResult {
   readonly meanRoundUs: number | null;
 }
 
+export interface SoundResult {
+  readonly blocks: number;
+  readonly underruns: number;
+  readonly silenceUs: number;
+  /** The time from each write to the next beyond 20 ms, summed. */
+  readonly delayUs: number;
+}
+
 export interface RunResult {
   readonly durationUs: number;
   readonly events: number;
@@ -27,6 +37,8 @@ export interface RunResult {
   readonly idleUs: number;
   readonly tasks: Readonly<Record<string, TaskResult>>;
   readonly hackbench?: HackbenchResult;
+  readonly sound?: SoundResult;
+  readonly rtApi?: RtApiResult;
   /** The properties that watched: those whose assumptions the scenario meets. */
   readonly watched: readonly string[];
   readonly violations: readonly Violation[];
@@ -47,6 +59,10 @@ function hackbenchResult({ cpuNs, rounds, lastRoundEndNs }: Hackbench): Hackbenc
   return { cpuUs: toUs(cpuNs), rounds, meanRoundUs: rounds === 0 ? null : toUs(lastRoundEndNs / rounds) };
 }
 
+function soundResult({ blocks, underruns, silenceNs, delayNs }: SoundBuffer): SoundResult {
+  return { blocks, underruns, silenceUs: toUs(silenceNs), delayUs: toUs(delayNs) };
+}
+
 export function runResult(
   { simulation, violations, exercised }: WatchedRun,
   warnings: readonly string[] = [],
@@ -60,6 +76,7 @@ export function runResult(
     idleUs: toUs(machine.idleNs),
     tasks: Object.fromEntries([...threads].map(([name, thread]) => [name, taskResult(thread)])),
     ...(workload.hackbench && { hackbench: hackbenchResult(workload.hackbench) }),
+    ...(workload.sound.blocks > 0 && { sound: soundResult(workload.sound) }),
     watched: [...exercised.keys()],
     violations: [...violations, ...deadlock],
     warnings: [...warnings, ...(deadlock.length > 0 ? [] : describeStall(simulation))],

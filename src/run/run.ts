@@ -1,5 +1,8 @@
+import { basename } from 'node:path';
 import { withFault } from '../../properties/faults/index.ts';
 import { watchRun } from '../../properties/watch.ts';
+import { Inversions } from '../dependencies/undeclared.ts';
+import { writeWhole } from '../io/files.ts';
 import { duration, flag, objectOf, text } from '../json/values.ts';
 import { faultOption } from '../options/fault-option.ts';
 import { parseOptions } from '../options/parse-options.ts';
@@ -8,6 +11,7 @@ import { loadScenario, type ScenarioSource } from '../scenario/load.ts';
 import { seed } from '../scenario/settings.ts';
 import { TraceFile } from '../trace/trace-file.ts';
 import { TraceWriter } from '../trace/writer.ts';
+import { CallLog } from './call-log.ts';
 import { type RunResult, runResult } from './result.ts';
 
 export interface RunOptions extends PlatformOptions {
@@ -20,6 +24,8 @@ export interface RunOptions extends PlatformOptions {
   readonly fault?: string;
   /** A file to write the run to, as ftrace text. */
   readonly trace?: string;
+  /** A file to write an HTML page to, with a timeline of the run. */
+  readonly report?: string;
 }
 
 const runSchema = objectOf({
@@ -29,6 +35,7 @@ const runSchema = objectOf({
   seed: seed.optional(),
   fault: faultOption.optional(),
   trace: text.optional(),
+  report: text.optional(),
 });
 
 /** Simulates a scenario, with the properties watching. An option beats the scenario's own setting. */
@@ -44,9 +51,19 @@ export async function run(source: ScenarioSource, options: RunOptions = {}): Pro
   // The properties bring their generators, which an unchecked run need not wait for.
   const properties = parsed.check === false ? [] : (await import('../../properties/index.ts')).PROPERTIES;
   const trace = parsed.trace === undefined ? undefined : new TraceFile(parsed.trace);
-  const watched = watchRun(scenario, properties, ({ machine }) =>
-    trace ? [new TraceWriter(machine, trace.write)] : [],
-  );
+  const [calls, inversions] = [new CallLog(), new Inversions()];
+  const watched = watchRun(scenario, properties, (simulation) => [
+    ...(trace ? [new TraceWriter(simulation.machine, trace.write)] : []),
+    ...calls.observers(simulation),
+    ...inversions.observers(simulation),
+  ]);
   trace?.save();
-  return runResult(watched, loaded.warnings);
+  const rtApi = calls.result;
+  const result = { ...runResult(watched, [...loaded.warnings, ...inversions.warnings]), ...(rtApi && { rtApi }) };
+  if (parsed.report !== undefined) {
+    const { runPage } = await import('../report/run-page.ts');
+    const title = typeof source === 'string' ? `A run of ${basename(source)}` : 'A run';
+    writeWhole(parsed.report, runPage(title, watched.simulation, result));
+  }
+  return result;
 }

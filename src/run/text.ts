@@ -4,6 +4,23 @@ import type { RunResult } from './result.ts';
 
 const MOST_ROWS = 40;
 
+/** What the sound card and the RT API saw, where a scenario has them. */
+export function workloadLines({ sound, rtApi }: RunResult): string[] {
+  const refusals = (rtApi?.refused ?? [])
+    .slice(0, MOST_ROWS)
+    .map(({ caller, call, status, reason, firstAtUs, times }) => {
+      const when = `${times > 1 ? `${times} times from` : 'at'} ${formatUs(firstAtUs)}`;
+      return `refused: ${call} by "${caller}" ${when} (${status}): ${reason}`;
+    });
+  return [
+    ...(sound
+      ? [`sound: ${sound.blocks} blocks, ${sound.underruns} underruns, silent for ${formatUs(sound.silenceUs)}`]
+      : []),
+    ...(rtApi ? [`RT API calls: ${rtApi.calls}`] : []),
+    ...refusals,
+  ];
+}
+
 export function runText(result: RunResult, replay: string): string {
   const { durationUs, hackbench, violations, watched } = result;
   const share = (cpuUs: number): string => `${((100 * cpuUs) / Math.max(durationUs, 1)).toFixed(1)} %`;
@@ -24,6 +41,7 @@ export function runText(result: RunResult, replay: string): string {
     const mean = hackbench.meanRoundUs === null ? '' : ` of ${formatUs(hackbench.meanRoundUs)}`;
     lines.push(`hackbench: ${share(hackbench.cpuUs)} of the CPU, ${hackbench.rounds} whole rounds${mean}`);
   }
+  lines.push(...workloadLines(result).map(printable));
   const [events, switches] = [result.events, result.contextSwitches].map((count) => count.toLocaleString('en-US'));
   lines.push(
     '',

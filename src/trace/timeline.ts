@@ -44,6 +44,8 @@ export interface Slice {
 export interface TimelineListener {
   /** Every event, before its effects are reported. */
   onEvent?(event: EventBody, at: EventContext): void;
+  /** A sleeping or new thread becomes runnable. */
+  onWake?(thread: Thread, wait: Wait): void;
   /** A slice begins. The idle thread has slices too. */
   onRun?(thread: Thread, cpu: number, startNs: number): void;
   onSlice?(slice: Slice): void;
@@ -162,6 +164,7 @@ class Timeline {
     const continues = thread.isWaking && event.kind === 'wakeup';
     thread.wait = startWait(cause, at, event.targetCpu ?? at.cpu, continues ? thread.wait?.waker : waker);
     thread.isWaking = event.kind === 'waking';
+    if (!continues) this.listener.onWake?.(thread, thread.wait);
   }
 
   private endSlice(id: number, cpu: Cpu, timeNs: number, leftAs: LeavingState | undefined): void {

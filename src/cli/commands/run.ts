@@ -11,6 +11,7 @@ export function addRunCommand(program: Command): void {
     .option('--duration <time>', 'how long to simulate, such as 5s')
     .option('--no-check', 'leave the properties off, for speed')
     .option('--trace <file>', 'write the run as ftrace text, for Perfetto, inspect or conform')
+    .option('--report <file>', 'write an HTML page with a timeline of the run')
     .option('--seed <n>', "for the hardware's random delays")
     .option('--fault <name>', 'run with a seeded fault');
   addJsonFlag(addPlatformFlags(command)).action(async (file: string, { json, ...options }: RunOptions & JsonFlag) => {
@@ -22,7 +23,7 @@ export function addRunCommand(program: Command): void {
     const result = await run(file, options);
     result.warnings.forEach(warn);
     const text = (): string =>
-      runText(result, replayLine(['run', file], { ...options, check: undefined, trace: undefined }));
+      runText(result, replayLine(['run', file], { ...options, check: undefined, trace: undefined, report: undefined }));
     finish({ json }, result, text, result.violations.length > 0 ? EXIT.violated : EXIT.ok);
   });
 }

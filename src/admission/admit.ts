@@ -1,0 +1,69 @@
+import { InputError } from '../../models/input-error.ts';
+import type { Claim, Refusal } from '../../models/rt-api/calls.ts';
+import { rehearse } from '../../models/rt-api/rehearsal.ts';
+import type { Scenario } from '../../models/scenario.ts';
+import { US } from '../../models/time.ts';
+import { stepsOf } from '../../models/workloads/task-spec.ts';
+import { objectOf } from '../json/values.ts';
+import { parseOptions } from '../options/parse-options.ts';
+import { type PlatformOptions, platformShape, resolvePlatform } from '../options/platform-options.ts';
+import { loadScenario, type ScenarioSource } from '../scenario/load.ts';
+
+export interface AppAdmission {
+  readonly name: string;
+  readonly priority: number;
+  readonly status: 'ok' | Refusal;
+  readonly reason?: string;
+  /** Null for an app that declares no period and cost. */
+  readonly deadlineUs: number | null;
+  /** The bound on a job's response time, beside all that were admitted. Null where there is no guarantee. */
+  readonly responseUs: number | null;
+}
+
+export interface AdmissionResult {
+  /** Whether every request fits. */
+  readonly ok: boolean;
+  readonly apps: readonly AppAdmission[];
+  readonly warnings: readonly string[];
+}
+
+const ceilUs = (timeNs: number | null | undefined): number | null =>
+  typeof timeNs === 'number' ? Math.ceil(timeNs / US) : null;
+
+/** What the scenario does later that an analysis at time zero cannot see. */
+function blindSpots({ tasks }: Scenario): string[] {
+  return tasks.flatMap((task) => {
+    const steps = stepsOf(task);
+    const requests = steps.filter((step) => step.kind === 'rtapi' && step.call === 'request');
+    const changes =
+      task.phases.some(({ scheduling }) => scheduling) ||
+      steps.some(({ kind }) => kind === 'setscheduler' || kind === 'fork');
+    return [
+      ...(requests.length > 1
+        ? [`only the first request of "${task.name}" is analysed; run the scenario to try the others`]
+        : []),
+      ...(changes
+        ? [`"${task.name}" forks or changes priorities outside the API, which the analysis does not count`]
+        : []),
+    ];
+  });
+}
+
+/** Says by response-time analysis whether each app of a scenario fits beside those before it. Nothing is simulated. */
+export async function admit(source: ScenarioSource, options: PlatformOptions = {}): Promise<AdmissionResult> {
+  const { scenario, warnings } = loadScenario(
+    source,
+    await resolvePlatform(parseOptions(objectOf(platformShape), options)),
+  );
+  const { requests, guarantees } = rehearse(scenario);
+  if (!requests.some(({ operation }) => (operation as Claim).budget)) {
+    const reason = 'there is nothing to admit: no task has an "rtapi" request with a "period" and a "cost"';
+    throw new InputError(reason, typeof source === 'string' ? { file: source } : undefined);
+  }
+  const apps = requests.map(({ caller: { name }, operation, status, reason }) => {
+    const { priority, budget } = operation as Claim;
+    const responseNs = guarantees.find(({ app }) => app.name === name)?.responseNs;
+    return { name, priority, status, reason, deadlineUs: ceilUs(budget?.deadlineNs), responseUs: ceilUs(responseNs) };
+  });
+  return { ok: apps.every(({ status }) => status === 'ok'), apps, warnings: [...warnings, ...blindSpots(scenario)] };
+}

@@ -1,0 +1,20 @@
+import { formatUs } from '../../models/time.ts';
+import { printable, table } from '../report/text.ts';
+import type { AdmissionResult } from './admit.ts';
+
+export function admissionText({ apps }: AdmissionResult): string {
+  const time = (timeUs: number | null): string => (timeUs === null ? '-' : formatUs(timeUs));
+  const rows = apps.map(({ name, priority, deadlineUs, responseUs, status }) => {
+    const verdict = status !== 'ok' ? 'refused' : responseUs === null ? 'let in, with no guarantee' : 'admitted';
+    return [name, priority, time(deadlineUs), time(responseUs), verdict];
+  });
+  const refusals = apps.flatMap(({ name, reason }) =>
+    reason === undefined ? [] : [printable(`REFUSED  "${name}": ${reason}`)],
+  );
+  return [
+    table(['app', 'priority', 'deadline', 'response at most', 'verdict'], rows),
+    '',
+    ...refusals,
+    'The bounds hold while each app keeps to what it declared.',
+  ].join('\n');
+}
