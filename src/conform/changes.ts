@@ -21,6 +21,12 @@ function apply({ rq, cast }: Stage, task: Task, change: Change): void {
   }
 }
 
+export function replayMayChange({ cast, knowledge }: Stage, { pid }: StepOf<'may-change'>): void {
+  const { entity } = cast.task(pid);
+  knowledge.changing.add(entity);
+  knowledge.forget(entity);
+}
+
 export function replayStore(stage: Stage, { pid, change }: StepOf<'store'>): void {
   const task = stage.cast.task(pid);
   const onlyStores = change.to === 'group' ? task.priority > 0 : change.to === 'nice' && isRtPolicy(task.policy);
@@ -41,12 +47,12 @@ export function replayChange(stage: Stage, step: StepOf<'change'>): void {
   const isExact = isTimed && knowledge.isKnown(entity) && knowledge.isMinExact(queue) && knowledge.isMinExact(newQueue);
   stage.atCharge(step, () => apply(stage, task, change));
 
-  const wasUnseen = decisions.changing.delete(task);
+  const wasUnseen = knowledge.changing.delete(entity);
   const isQueuedFair = task.isRunnable && task.priority === 0;
   const changesHome = newQueue !== queue || wasFair !== (task.priority === 0);
   const isRebased =
     entity.vruntimeNs !== vruntimeNs || (task.isRunnable ? wasFair : changesHome && rq.kernel.rebasesSleepers);
-  if (!isExact && isRebased) {
+  if (!isExact && (isRebased || wasUnseen)) {
     if (isQueuedFair) vruntimes.readBack(task);
     else knowledge.forget(entity);
     if (wasUnseen) knowledge.forgetMin(queue);

@@ -30,7 +30,7 @@ export class Charges {
     if (charge && current) this.rq.clockNs = current.entity.execStartNs + charge.runtimeNs;
     this.due = charge;
     operation();
-    const isMade = charge !== undefined && (this.due === undefined || charge.runtimeNs === 0);
+    const isMade = charge !== undefined && this.due === undefined;
     this.due = undefined;
     if (charge && !isMade) this.rq.clockNs = clockNs;
     return isMade;

@@ -37,6 +37,12 @@ export async function replayTrace(scenario: Scenario, traceFile: string, start?:
     inferForks(steps, style.isModern);
     replay(new Stage(inferChanges(steps, roster), roster, style, tally));
   });
+  const isMarked = pieces.some((steps) => steps.some(({ kind }) => kind === 'store' || kind === 'change'));
+  if (tally.first && !isMarked && new Roster(scenario, start).hasChanges) {
+    warnings.push(
+      'the scenario changes priorities or groups, which a trace shows fully only with the probes of docs/conformance.md',
+    );
+  }
   if (signs.hz !== undefined && signs.hz !== scenario.hz) {
     warnings.push(`the trace ticks at ${signs.hz} Hz, and the scenario says ${scenario.hz}`);
   }

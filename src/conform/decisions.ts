@@ -25,8 +25,6 @@ export class Decisions {
   isSliceOpen = false;
   /** Tasks that may hold a buddy mark in the kernel and not in the model, or the other way round. */
   readonly markDoubts = new Set<Task>();
-  /** Tasks whose priority may already have changed. */
-  readonly changing = new Set<Task>();
   private pick: { readonly task: Task | null; readonly line: number; state: PickState } | undefined;
 
   constructor(
@@ -36,7 +34,7 @@ export class Decisions {
   ) {}
 
   get isChanging(): boolean {
-    return this.changing.size > 0 && [...this.changing].some((task) => task.isRunnable);
+    return [...this.knowledge.changing].some(({ task }) => task?.isRunnable);
   }
 
   /** Whether the order of fair tasks is in doubt. */

@@ -12,6 +12,8 @@ export class Knowledge {
   private readonly unknown = new Set<Entity>();
   /** Read back from a task's next charge, which then proves nothing. */
   private readonly readBack = new Set<Entity>();
+  /** Tasks whose priority may have changed unseen, so that no charge can be predicted, or says where they stand. */
+  readonly changing = new Set<Entity>();
   /** Unknown, and queued: they may sway any decision. */
   private readonly blind = new Map<Entity, FairQueue>();
   private readonly ceilingsNs = new Map<FairQueue, number>();
@@ -34,6 +36,7 @@ export class Knowledge {
   }
 
   learn(entity: Entity, isReadBack: boolean): void {
+    if (this.changing.has(entity)) return;
     this.unknown.delete(entity);
     if (isReadBack) this.readBack.add(entity);
     this.unblind(entity);

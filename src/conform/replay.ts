@@ -1,6 +1,6 @@
 import { IDLE_PID } from '../trace/events.ts';
 import { replayFork, replayWake } from './arrivals.ts';
-import { replayChange, replayStore } from './changes.ts';
+import { replayChange, replayMayChange, replayStore } from './changes.ts';
 import { expectRunning, finishReschedule, replayLoneCharge, replaySwitch, replayYield } from './reschedules.ts';
 import type { Stage } from './stage.ts';
 import type { Step } from './steps.ts';
@@ -64,7 +64,7 @@ function apply(stage: Stage, step: Step): void {
     case 'store':
       return replayStore(stage, step);
     case 'may-change':
-      return void stage.decisions.changing.add(stage.cast.task(step.pid));
+      return replayMayChange(stage, step);
     case 'period-end':
       return stage.rtDoubt.endPeriod(stage.rq);
     case 'other':

@@ -64,7 +64,12 @@ export function replayLoneCharge(stage: Stage, step: Step): void {
   const { rq, current, decisions, style } = stage;
   const { charge, at } = step;
   if (!current || !charge) return;
-  const isAskedFor = at.flags === undefined && (rq.needResched || decisions.isReschedOpen);
+  // The trace may end, or begin, between a reschedule's charge and its switch.
+  const { next } = stage.position;
+  const mayBeAskedFor =
+    decisions.isReschedOpen && !(next?.kind === 'switch' && next === stage.position.switchAhead() && !isSleep(next));
+  const isAskedFor = at.flags === undefined && (rq.needResched || mayBeAskedFor);
+  if (!next) return stage.charges.always(charge, () => undefined);
   if (isAskedFor || stage.isYielding || (!style.isModern && stage.wokenEarly.delete(current))) {
     rescheduleInPlace(stage, charge, at.line);
   } else if (rq.needResched || inInterrupt(at) || !mayYieldUnseen(stage, current)) {

@@ -56,6 +56,13 @@ export class Roster {
     return isCompat && 'sched_compat_yield' in kernel.sysctl && this.mayYield(comm);
   }
 
+  /** Whether any task changes a policy, a priority or a group while the scenario runs. */
+  get hasChanges(): boolean {
+    const changesItself = ({ instances, phases }: TaskSpec): boolean =>
+      instances === 0 || phases.some(({ group, scheduling }) => group ?? scheduling);
+    return this.changers.size > 0 || this.scenario.tasks.some(changesItself);
+  }
+
   mayChangeOthers({ comm }: ThreadRef): boolean {
     return this.changers.has(this.specOf(comm));
   }

@@ -101,7 +101,9 @@ export class StepReader {
   /** Ends the last operation. */
   flush(): void {
     const { charge } = this;
-    if (charge) this.steps.push({ kind: 'charge', at: charge.at, first: charge.at, charge });
+    // A charge of no length only says that the line before it made none.
+    if (charge?.runtimeNs === 0) this.steps.push(inferred({ kind: 'other' }, charge.at));
+    else if (charge) this.steps.push({ kind: 'charge', at: charge.at, first: charge.at, charge });
     this.charge = this.waking = undefined;
   }
 
