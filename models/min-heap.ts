@@ -18,6 +18,11 @@ export class MinHeap {
     return id < this.places.length && this.places[id] !== 0;
   }
 
+  /** Infinite if the id is absent. */
+  keyOf(id: number): number {
+    return this.has(id) ? (this.keys[(this.places[id] as number) - 1] as number) : Infinity;
+  }
+
   add(id: number, key: number): void {
     if (id >= this.places.length) this.grow(2 * id);
     this.keys[this.size] = key;

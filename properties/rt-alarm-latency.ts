@@ -30,7 +30,7 @@ function watchAlarm(simulation: Simulation, judge: Judge): Observer | null {
     if (machine.rq.fair.taskCount > 0) judge.exercised++;
     if (lateNs <= ALARM_DEADLINE_NS) return;
     judge.violate(
-      `"${alarm.name}" ${verb} ${formatNs(lateNs)} after its time; the limit is ${formatNs(ALARM_DEADLINE_NS)}`,
+      `"${alarm.name}" ${verb} ${(lateNs / MS).toFixed(3)} ms after its time; the limit is ${formatNs(ALARM_DEADLINE_NS)}`,
     );
   };
   return {

@@ -17,6 +17,7 @@ export class MonotonicWatcher implements Observer {
   private readonly vruntimes: Reading[] = [];
   /** By the id of the group's entity plus 1; the root is at 0. */
   private readonly minimums: Reading[] = [];
+  private leaving: Task | null = null;
 
   constructor(
     private readonly rq: RunQueue,
@@ -42,10 +43,19 @@ export class MonotonicWatcher implements Observer {
     if (task.priority === 0) this.see(task.entity);
   }
 
-  forked(parent: Task, child: Task): void {
+  /** The id of a task that has exited goes to the next task or group that is made. */
+  exited(task: Task): void {
+    this.leaving = task;
+  }
+
+  scheduled(): void {
+    if (this.leaving !== null) this.changed(this.leaving);
+    this.leaving = null;
+  }
+
+  forked(parent: Task): void {
     // The two swap their vruntimes.
     if (this.rq.tunables.childRunsFirst) this.changed(parent);
-    this.changed(child);
   }
 
   changed(task: Task): void {

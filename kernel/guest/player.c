@@ -209,14 +209,15 @@ static void *first_thread(void *argument)
 	prctl(PR_SET_NAME, self->name);
 	self->start = from_ns(NEVER_NS);
 	clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &self->start, NULL);
-	zero_ns = to_ns(self->start) - self->program->delay_ns;
+	zero_ns = to_ns(self->start) - self->program->delay_ns - 2 * (self - threads);
 	return play(self);
 }
 
 static void *forked_thread(void *argument)
 {
 	struct thread *self = argument;
-	int64_t start_ns = zero_ns + self->program->delay_ns;
+	/* As in the plan, timers that are due together fire in the order of their threads. */
+	int64_t start_ns = zero_ns + self->program->delay_ns + 2 * (self - threads);
 
 	self->id = gettid();
 	prctl(PR_SET_NAME, self->name);

@@ -57,9 +57,18 @@ static void override(const char *path, const char *value)
 	write_file(path, value);
 }
 
-static void restore(void)
+static void apply_settings(FILE *plan)
 {
-	while (overridden_count > 0) {
+	for (int left = next_number(plan); left > 0; left--) {
+		char *path = next_word(plan);
+
+		override(path, next_word(plan));
+	}
+}
+
+static void restore(int kept)
+{
+	while (overridden_count > kept) {
 		overridden_count--;
 		write_file(overridden[overridden_count].path, overridden[overridden_count].value);
 	}
@@ -185,9 +194,13 @@ static void visit_groups(int64_t work_ns)
  */
 static void level_vruntimes(void)
 {
+	int kept = overridden_count;
+
 	for (int i = 0; i < task_count; i++)
 		join_group(tasks[i].group, tasks[i].thread);
 	visit_groups(3 * MS);
+	/* A kernel thread that woke during the rest would be levelled too, so it starts on a quiet machine, after a tick. */
+	sleep_until((now_ns() / SECOND + 2) * SECOND + MS / 10);
 	override(TUNABLES "latency_ns", "0");
 	override(TUNABLES "min_granularity_ns", "0");
 	if (access(CUT_RATE, F_OK) == 0)
@@ -199,7 +212,7 @@ static void level_vruntimes(void)
 		if (!is_real_time(tasks[i].policy))
 			MUST(setpriority(PRIO_PROCESS, tasks[i].thread, tasks[i].priority));
 	}
-	restore();
+	restore(kept);
 }
 
 static void append_files(FILE *output, const char *pattern)
@@ -248,7 +261,7 @@ static int record_start(int64_t zero_ns)
 
 static void clear_stage(void)
 {
-	restore();
+	restore(0);
 	if (cast)
 		kill(-cast, SIGKILL);
 	while (wait(NULL) > 0)
@@ -273,6 +286,7 @@ int main(void)
 	atexit(clear_stage);
 	MUST(prctl(PR_SET_CHILD_SUBREAPER, 1));
 	MUST(set_policy(0, SCHED_FIFO, TOP_PRIORITY));
+	apply_settings(stdin);
 	make_groups(stdin);
 	start_players(stdin);
 
@@ -281,11 +295,7 @@ int main(void)
 	set_start_times(zero_ns);
 	sleep_until(zero_ns - LEAD_IN_NS / 2);
 	level_vruntimes();
-	for (int settings = next_number(stdin); settings > 0; settings--) {
-		char *path = next_word(stdin);
-
-		override(path, next_word(stdin));
-	}
+	apply_settings(stdin);
 	do {
 		sleep_until(now_ns() + 500 * MS);
 		if (now_ns() > zero_ns - 2 * SECOND)

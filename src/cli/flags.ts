@@ -43,3 +43,15 @@ export function addWindowFlags(command: Command): Command {
 export function addJsonFlag(command: Command): Command {
   return command.option('--json', 'print one JSON document');
 }
+
+export function addSearchFlags(command: Command, defaultRuns: string): Command {
+  return command
+    .option('--runs <n>', `how many candidates to try (default: ${defaultRuns})`)
+    .option('--time <time>', 'how long to search, in place of --runs')
+    .option('--seed <n>', 'with the same --runs, the same seed gives the same result (default: 1)')
+    .option('--workers <n>', 'threads (default: one for each core)')
+    .option('--chains <n>', 'jobs under way at once; raise it to use more than 8 workers')
+    .option('--queue <url>', 'hand the jobs to "schedspec worker" through this Redis server')
+    .option('--corpus <dir>', 'keep the good workloads here, and resume from them')
+    .option('--out <dir>', 'write the witnesses and their regression tests here');
+}

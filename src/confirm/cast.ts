@@ -47,3 +47,8 @@ export function loopCount(loop: number): number {
 export function isOwnTimer(ref: string): boolean {
   return ref.startsWith('unique');
 }
+
+/** A list as the guest's programs read it: its length, then its items. */
+export function counted(items: readonly (string | number)[]): (string | number)[] {
+  return [items.length, ...items];
+}

@@ -1,6 +1,6 @@
 import type { Scenario } from '../../models/scenario.ts';
 import type { SysctlName } from '../../models/tunables.ts';
-import { type Player, POLICY_NUMBERS } from './cast.ts';
+import { counted, type Player, POLICY_NUMBERS } from './cast.ts';
 
 const SYSCTL = '/proc/sys/kernel/';
 export const CUT_RATE_FILE = `${SYSCTL}sched_cut_rate`;
@@ -40,6 +40,8 @@ function settingsOf({ kernel, sysctl, cutRate }: Scenario): string[] {
 
 /** The input of `kernel/guest/stage.c`. The scenario's groups have their guest names. */
 export function stagePlan(scenario: Scenario, players: readonly Player[]): string {
+  // A thread takes its first round-robin slice as it is made. The other settings would disturb the set-up.
+  const isEarly = (setting: string): boolean => setting.includes('sched_rr_timeslice_ms');
   const settings = settingsOf(scenario);
   let threads = 0;
   // Timers that are due together fire as in the model: the tick, then the tasks in order. Each may have 1 ns of slack.
@@ -52,11 +54,10 @@ export function stagePlan(scenario: Scenario, players: readonly Player[]): strin
   ]);
   return `${[
     `${scenario.durationNs} ${scenario.hardware.timing.tickPhaseNs}`,
-    scenario.cgroups.size,
-    ...[...scenario.cgroups].map(([path, shares]) => `/cgroup${path} ${shares}`),
+    ...counted(settings.filter(isEarly)),
+    ...counted([...scenario.cgroups].map(([path, shares]) => `/cgroup${path} ${shares}`)),
     `${threads} ${players.length}`,
     ...playerLines,
-    settings.length,
-    ...settings,
+    ...counted(settings.filter((setting) => !isEarly(setting))),
   ].join('\n')}\n`;
 }

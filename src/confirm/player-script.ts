@@ -10,7 +10,7 @@ import {
   stepsOf,
   type TaskSpec,
 } from '../../models/workloads/task-spec.ts';
-import { isOwnTimer, loopCount, numberer, type Player, POLICY_NUMBERS, rolesOf } from './cast.ts';
+import { counted, isOwnTimer, loopCount, numberer, type Player, POLICY_NUMBERS, rolesOf } from './cast.ts';
 import { threadNamer } from './guest-scenario.ts';
 
 const KEEP_NICE = 100;
@@ -42,7 +42,6 @@ class ScriptWriter {
     const threads = rolesOf(tasks).map(({ name, task }) => `${tasks.indexOf(task)} ${this.threadName(name)}`);
     const programs = tasks.map((task) => this.program(task, phasesOf(task)));
     const parties = this.refs.map((ref) => this.partiesOf(ref));
-    const counted = (lines: readonly (string | number)[]): (string | number)[] => [lines.length, ...lines];
     const sections = [Number(priorityInheritance), ...[parties, this.groups, programs].flatMap(counted)];
     return `${[...sections, threadLimit, ...counted(threads)].join('\n')}\n`;
   }

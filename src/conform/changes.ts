@@ -45,7 +45,10 @@ export function replayChange(stage: Stage, step: StepOf<'change'>): void {
   const joining = idleGroupsAbove(newQueue, task.isRunnable && wasFair ? entity : undefined);
   const wasOpen = decisions.isOrderOpen;
   const isExact = isTimed && knowledge.isKnown(entity) && knowledge.isMinExact(queue) && knowledge.isMinExact(newQueue);
+  const { needResched } = rq;
   stage.atCharge(step, () => apply(stage, task, change));
+  // The reschedule that it asked for may be long over.
+  if (!isTimed) rq.needResched = needResched;
 
   const wasUnseen = knowledge.changing.delete(entity);
   const isQueuedFair = task.isRunnable && task.priority === 0;

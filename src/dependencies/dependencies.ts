@@ -81,7 +81,7 @@ export async function findDependencies(
   if (app === undefined) return found;
   if (!names.includes(app)) throw new InputError(`--app: there is no thread "${app}". ${hint(app, names)}`);
   const dependencies = found.dependencies.filter(({ client }) => client === app);
-  const undeclared = dependencies.filter(({ service }) => declared?.includes(service) === false);
-  const findings = undeclared.map(({ service }) => `"${app}" depends on "${service}", which is not declared`);
+  const undeclared = [...new Set(dependencies.map(({ service }) => service))].filter((name) => !declared?.includes(name));
+  const findings = undeclared.map((service) => `"${app}" depends on "${service}", which is not declared`);
   return { ...found, dependencies, findings: declared === undefined ? found.findings : findings };
 }

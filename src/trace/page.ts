@@ -6,7 +6,7 @@ const OVERLAP = 256;
 const STRING_TOKEN = /\\n\\\n|\\u[\da-fA-F]{4}|\\[^]|"/g;
 
 export function isPage(head: string): boolean {
-  return /^\s*(<(!doctype|!--|html|head|script|meta|body)|\{\s*")/i.test(head);
+  return /^\s*(<(!doctype|!--|html|head|script|meta|body)|\{[^]*"(system)?traceEvents")/i.test(head);
 }
 
 function unescape(token: string): string {

@@ -23,7 +23,7 @@ export interface TraceSummary {
 }
 
 const MAX_DAMAGED_LISTED = 100;
-const WHAT_TO_ENABLE =
+export const WHAT_TO_ENABLE =
   'record with the events sched:sched_switch, sched:sched_wakeup and sched:sched_waking enabled (on Android: atrace sched)';
 
 /** Everything before the event: `comm-pid (tgid) [cpu] flags time:`, perf's `comm pid/tid [cpu] time:`, or `comm-pid 0d..3 time:`. */

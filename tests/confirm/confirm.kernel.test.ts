@@ -113,6 +113,13 @@ describe('on a real kernel', { timeout: 10 * MINUTE_MS }, () => {
     expect(result).toMatchObject({ ...EXACT, kernel: { tasks: { victim: { cpuUs: 0 } } } });
   });
 
+  it('gives a round-robin task its slice from the first turn', async () => {
+    const tasks = { rr: { instance: 2, policy: 'SCHED_RR', run: 1000 } };
+    const result = await play(tasks, { sysctl: { sched_rr_timeslice_ms: 20, sched_rt_runtime_us: -1 } });
+    expect(result).toMatchObject(EXACT);
+    expect(result.kernel.tasks['rr-1'].maxWaitUs / 20_000).toBeCloseTo(1, 1);
+  });
+
   it('runs the real hackbench', async () => {
     const result = await confirm(join(RECORDINGS, '6.1/hackbench-alarm-cut16.json'), { out: tempFolder() });
     expect(result).toMatchObject({ agrees: true, conformance: { undetermined: 0 } });

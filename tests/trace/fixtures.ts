@@ -1,23 +1,13 @@
-import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { gunzipSync } from 'node:zlib';
 import { afterAll } from 'vitest';
+import { RECORDINGS, tempFolder } from '../helpers.ts';
 
-const RECORDED = fileURLToPath(new URL('../fixtures/kernel-traces', import.meta.url));
-
-/** Such as `2.6.35/two-hogs-cut1`. */
-export const CASES = ['2.6.35', '6.1'].flatMap((kernel) =>
-  readdirSync(join(RECORDED, kernel))
-    .filter((file) => file.endsWith('.trace.gz'))
-    .map((file) => `${kernel}/${file.replace('.trace.gz', '')}`),
-);
-
-export const recorded = (name: string, ending = 'trace.gz'): string => join(RECORDED, `${name}.${ending}`);
+export const recorded = (name: string, ending = 'trace.gz'): string => join(RECORDINGS, `${name}.${ending}`);
 export const recordedText = (name: string): string => gunzipSync(readFileSync(recorded(name))).toString();
 
-const folder = mkdtempSync(join(tmpdir(), 'schedspec-trace-'));
+const folder = tempFolder();
 afterAll(() => rmSync(folder, { recursive: true }));
 let files = 0;
 

@@ -2,7 +2,8 @@ import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { inspectText } from '../../src/trace/inspect-text.ts';
 import { inspect } from '../../src/trace/inspect.ts';
-import { CASES, IDLE, line, recorded, switchLine, traceFile, wakeLine, type Who } from './fixtures.ts';
+import { RECORDED_CASES } from '../helpers.ts';
+import { IDLE, line, recorded, switchLine, traceFile, wakeLine, type Who } from './fixtures.ts';
 
 const [A, B, C]: [Who, Who, Who] = [
   ['a', 1],
@@ -12,7 +13,7 @@ const [A, B, C]: [Who, Who, Who] = [
 
 describe('the recorded traces', () => {
   // The recorded window is timed by another clock, and ends up to 160 us after the trace's last line.
-  it.each(CASES)('%s gives the observed waits and CPU times', async (name) => {
+  it.each(RECORDED_CASES)('%s gives the observed waits and CPU times', async (name) => {
     const observed = JSON.parse(readFileSync(recorded(name, 'observed.json'), 'utf8'));
     const { tasks, warnings } = await inspect(recorded(name));
     expect(warnings).toEqual([]);

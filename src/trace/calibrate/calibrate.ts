@@ -1,11 +1,12 @@
 import { HARDWARE, HARDWARE_NAMES, type HardwareName, TIMING_FIELDS } from '../../../models/hardware/index.ts';
 import type { Provenance, Timing, TimingField } from '../../../models/hardware/profile.ts';
+import { InputError } from '../../../models/input-error.ts';
 import { US } from '../../../models/time.ts';
 import { integer, objectOf, oneOf } from '../../json/values.ts';
 import { parseOptions } from '../../options/parse-options.ts';
 import { type HardwareJson, keyOf } from '../../scenario/hardware-file.ts';
 import { forEachLine } from '../lines.ts';
-import { TraceReader, traceWarnings } from '../reader.ts';
+import { TraceReader, traceWarnings, WHAT_TO_ENABLE } from '../reader.ts';
 import { CyclictestReader, type CyclictestUnit, type Lateness } from './cyclictest.ts';
 import { type Estimates, fromCyclictest, fromSamples, NEEDS, perMessage } from './estimates.ts';
 import { HackbenchSampler, type Worker } from './hackbench.ts';
@@ -56,6 +57,8 @@ class Evidence {
     });
     const lateness = cpus.length === 0 ? cyclictest.finish(file, unit) : undefined;
     if (lateness) return this.addLateness(lateness, file);
+    if (cpus.length === 0)
+      throw new InputError(`it is neither cyclictest's output nor a scheduler trace; ${WHAT_TO_ENABLE}`, { file });
     this.hackbench.push(hackbench);
     this.warnings.push(...traceWarnings(trace.finish()).map((warning) => `${file}: ${warning}`));
   }

@@ -14,7 +14,7 @@ export interface Lateness {
 const SUMMARY =
   /T:\s*\d+ \(\s*\d+\)\s+P:\s*(\d+)\s+I:\d+\s+C:\s*(\d+)\s+Min:\s*(\d+)\s+Act:(\s*\d+)\s+Avg:\s*\d+\s+Max:\s*(\d+)/;
 const HISTOGRAM_FOOTER = /^# (?:Min|Max) Latencies:([\s\d]+)$/;
-const JSON_FIGURE = /^\s*"(?:min|max)":\s*(\d+)/;
+const JSON_FIGURE = /"(?:min|max)":\s*(\d+)/g;
 const VERBOSE = /^\s*\d+:\s*\d+:\s*(\d+)\s*$/;
 /** With `--nsecs` the summary's "Act:" column is this wide, and no machine's best case in microseconds is this long. */
 const NSECS_WIDTH = 8;
@@ -34,8 +34,9 @@ export class CyclictestReader {
       this.hasFairThread ||= priority === '0';
       if (actual.length === NSECS_WIDTH && actual.startsWith(' ')) this.shownUnit = 'ns';
     }
-    const figures = (HISTOGRAM_FOOTER.exec(text) ?? JSON_FIGURE.exec(text) ?? VERBOSE.exec(text))?.[1];
+    const figures = (HISTOGRAM_FOOTER.exec(text) ?? VERBOSE.exec(text))?.[1];
     if (figures) this.note(figures.trim().split(/\s+/));
+    this.note([...text.matchAll(JSON_FIGURE)].map(([, figure]) => figure));
     const resolution = /"resolution_in_ns":\s*(\d)/.exec(text)?.[1];
     if (resolution) this.shownUnit = resolution === '0' ? 'us' : 'ns';
   }

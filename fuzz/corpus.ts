@@ -1,0 +1,34 @@
+import type { Random } from '../models/random.ts';
+import { CAUSES } from './cause.ts';
+import { claimsOf, scoreOf, type Trial, worthOf } from './evaluate.ts';
+
+/** The best trial of each kind of scheduler state, as in MAP-Elites, and the longest wait of each cause. */
+export class Corpus {
+  private readonly places = new Map<string, { readonly trial: Trial; readonly merit: number }>();
+
+  /** The worthiest first. */
+  get trials(): Trial[] {
+    return [...new Set([...this.places.values()].map(({ trial }) => trial))].sort((a, b) => worthOf(b) - worthOf(a));
+  }
+
+  get bars(): [place: string, merit: number][] {
+    return [...this.places].map(([place, { merit }]) => [place, merit]);
+  }
+
+  /** One for each cause, the worst first. */
+  get findings(): Trial[] {
+    return CAUSES.flatMap((cause) => this.places.get(cause)?.trial ?? []).sort((a, b) => scoreOf(b) - scoreOf(a));
+  }
+
+  offer(trial: Trial): void {
+    for (const [place, merit] of claimsOf(trial)) {
+      if (merit > (this.places.get(place)?.merit ?? 0)) this.places.set(place, { trial, merit });
+    }
+  }
+
+  /** Mostly one of the best, and now and then any. */
+  choose(random: Random): Trial | null {
+    const { trials } = this;
+    return trials[Math.floor(trials.length * random.fraction() ** 3)] ?? null;
+  }
+}

@@ -1,0 +1,118 @@
+import { evaluate } from '../../fuzz/evaluate.ts';
+import { breachesOf } from '../../fuzz/job.ts';
+import { DEFAULT_CHAINS, Search, STRATEGIES, type Strategy } from '../../fuzz/search.ts';
+import { defineTarget, type Target } from '../../fuzz/target.ts';
+import { formatNs, toUs } from '../../models/time.ts';
+import { PROPERTIES } from '../../properties/index.ts';
+import { duration, objectOf, oneOf, text } from '../json/values.ts';
+import { type EnvelopeOptions, envelopeShape, resolveEnvelope } from '../options/envelope-options.ts';
+import { parseOptions } from '../options/parse-options.ts';
+import { completePlatform, type Duration, type PlatformOptions, platformShape, resolvePlatform } from '../options/platform-options.ts';
+import { replayLine } from '../options/replay-line.ts';
+import { checkEffort, type Control, DEFAULT_SEED, type SearchOptions, searchShape } from '../options/search-options.ts';
+import { type BoundFields, boundFields, boundFor } from './bound.ts';
+import { CorpusFile } from './corpus-file.ts';
+import { drive, type Driving } from './drive.ts';
+import { type BrokenProperty, brokenProperty, type Finding, findingOf, retried, saveFinding } from './findings.ts';
+import { openRunner } from './open-runner.ts';
+
+const DEFAULT_RUNS = 10_000;
+const SAVE_EVERY_MS = 1_000;
+
+export interface FuzzOptions extends PlatformOptions, EnvelopeOptions, SearchOptions {
+  readonly budget?: Duration;
+  readonly strategy?: Strategy;
+}
+
+export interface FuzzResult extends BoundFields {
+  /** No wait passed the budget or the bound, and no property broke. It does not mean safe. */
+  readonly ok: boolean;
+  readonly candidates: number;
+  readonly budgetUs: number | null;
+  /** Null if the search was stopped before it had anything. */
+  readonly worst: Finding | null;
+  /** The worst of each cause, `worst` first. */
+  readonly findings: readonly Finding[];
+  readonly violations: readonly BrokenProperty[];
+  /** A witness passed the bound, so the derivation is wrong. */
+  readonly boundBroken: boolean;
+  /** How many workloads the corpus held at the start. */
+  readonly resumed: number;
+  readonly interrupted: boolean;
+  readonly replay: string;
+  readonly warnings: readonly string[];
+}
+
+const fuzzSchema = objectOf({
+  ...platformShape,
+  ...envelopeShape,
+  ...searchShape,
+  budget: duration.optional(),
+  strategy: oneOf(STRATEGIES).optional(),
+  out: text.optional(),
+});
+
+/** Searches an envelope for the victim's longest wait. */
+export async function fuzz(options: FuzzOptions = {}, control: Control = {}): Promise<FuzzResult> {
+  const parsed = checkEffort(parseOptions(fuzzSchema, options));
+  const { platform, warnings } = completePlatform(await resolvePlatform(parsed));
+  const target = defineTarget(platform, resolveEnvelope(parsed), parsed.budget);
+  const { seed = DEFAULT_SEED, runs = parsed.time === undefined ? DEFAULT_RUNS : Infinity, chains = DEFAULT_CHAINS, out } = parsed;
+  const search = new Search(target, seed, parsed.strategy ?? 'guided', runs);
+  const runner = await openRunner(platform.kernel, parsed, control.onWarning ?? ((message) => warnings.push(message)));
+  const afterJob = (): void => control.onProgress?.(progressOf(search));
+  const driving = { runner, chains, timeNs: parsed.time, signal: control.signal, afterJob };
+  const resumed = await searchWithCorpus(target, search, driving, parsed.corpus).finally(() => runner.close());
+
+  control.onProgress?.('shrinking the findings');
+  const found = search.corpus.findings.map((trial) => findingOf(target, retried(target, trial)));
+  found.sort((a, b) => Number(b.endless) - Number(a.endless) || b.waitUs - a.waitUs);
+  const findings = out === undefined ? found : found.map((finding) => saveFinding(finding, out, finding.cause));
+  const violations = [...search.breaches.values()].map((breach) => brokenProperty(target, breach));
+  const bound = boundFields(boundFor(platform, target.envelope));
+  const worst = findings[0] ?? null;
+  const passes = (limitUs: number | null): boolean => limitUs !== null && worst !== null && (worst.endless || worst.waitUs > limitUs);
+  const budgetUs = parsed.budget === undefined ? null : toUs(parsed.budget);
+  return {
+    ok: !passes(budgetUs) && !passes(bound.boundUs) && violations.length === 0,
+    candidates: search.candidates,
+    ...bound,
+    budgetUs,
+    worst,
+    findings,
+    violations,
+    boundBroken: passes(bound.boundUs),
+    resumed,
+    interrupted: control.signal?.aborted ?? false,
+    replay: replayLine(['fuzz'], { ...options, time: undefined, workers: undefined, queue: undefined, seed, runs: search.candidates || undefined }),
+    warnings,
+  };
+}
+
+export function progressOf({ candidates, corpus }: Search): string {
+  const [worst] = corpus.findings;
+  const wait = worst?.isEndless ? 'without end' : formatNs(worst?.waitNs ?? 0);
+  return `${candidates.toLocaleString('en-US')} candidates, ${corpus.trials.length} kept, longest wait ${wait}`;
+}
+
+/** Returns how many workloads were taken up from the corpus. */
+export async function searchWithCorpus(target: Target, search: Search, driving: Driving, folder?: string): Promise<number> {
+  const file = folder === undefined ? undefined : new CorpusFile(folder, target);
+  const stored = file?.load() ?? [];
+  for (const candidate of stored) {
+    const trial = evaluate(target, candidate);
+    search.corpus.offer(trial);
+    search.noteBreaches(breachesOf(target, PROPERTIES, trial));
+  }
+  let savedAtMs = -Infinity;
+  const save = (): void => {
+    file?.save(search.corpus.trials.map(({ candidate }) => candidate));
+    savedAtMs = performance.now();
+  };
+  const afterJob = (): void => {
+    if (performance.now() - savedAtMs > SAVE_EVERY_MS) save();
+    driving.afterJob?.();
+  };
+  await drive(target, search, { ...driving, afterJob }).finally(save);
+  return stored.length;
+}
