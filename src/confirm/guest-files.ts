@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError } from '../../models/input-error.ts';
 import { cached, cacheEntry } from './cache.ts';
@@ -22,12 +22,16 @@ export function guestRequirements(programs: readonly DebianProgram[]): Requireme
 }
 
 function compiled(name: string, cache: string): Promise<string> {
-  const source = shippedFile(`guest/${name}.c`);
-  const recipe = [source, shippedFile('guest/common.h')].map((file) => readFileSync(file, 'utf8'));
+  const folder = shippedFile(`guest/${name}`);
+  const files = readdirSync(folder)
+    .sort()
+    .map((file) => join(folder, file));
+  const sources = files.filter((file) => file.endsWith('.c'));
+  const recipe = [...files, shippedFile('guest/common.h')].map((file) => readFileSync(file, 'utf8'));
   return cached(cacheEntry(cache, name, recipe), async (workshop) => {
     const product = join(workshop, name);
-    const { ending, output } = await runProgram('gcc', ['-O2', '-static', '-s', '-pthread', source, '-o', product]);
-    if (ending !== 'succeeded') throw new InputError(`gcc cannot build it:\n${output}`, { file: source });
+    const { ending, output } = await runProgram('gcc', ['-O2', '-static', '-s', '-pthread', ...sources, '-o', product]);
+    if (ending !== 'succeeded') throw new InputError(`gcc cannot build it:\n${output}`, { file: folder });
     return product;
   });
 }

@@ -38,7 +38,7 @@ function settingsOf({ kernel, sysctl, cutRate }: Scenario): string[] {
   ];
 }
 
-/** The input of `kernel/guest/stage.c`. The scenario's groups have their guest names. */
+/** The input of `kernel/guest/stage`. The scenario's groups have their guest names. */
 export function stagePlan(scenario: Scenario, players: readonly Player[]): string {
   // A thread takes its first round-robin slice as it is made. The other settings would disturb the set-up.
   const isEarly = (setting: string): boolean => setting.includes('sched_rr_timeslice_ms');

@@ -16,7 +16,7 @@ import { threadNamer } from './guest-scenario.ts';
 const KEEP_NICE = 100;
 const EVERY_MEMBER = -1;
 
-/** A step's name in `kernel/guest/player.c`, and up to four numbers. */
+/** A step's name in `kernel/guest/player/steps.c`, and up to four numbers. */
 type Call = readonly [string, ...number[]];
 
 function phaseLines(loop: number, calls: readonly Call[]): string[] {

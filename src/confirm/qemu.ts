@@ -21,7 +21,7 @@ export function qemuArguments(image: string): string[] {
   ];
 }
 
-/** Undoes `kernel/guest/send.c`. A file that was cut short is left out. */
+/** Undoes `kernel/guest/send`. A file that was cut short is left out. */
 export function receivedFiles(stream: Buffer): Map<string, Buffer> {
   const files = new Map<string, Buffer>();
   for (let at = 0; ;) {

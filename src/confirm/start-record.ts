@@ -21,7 +21,7 @@ function field(text: string, name: string): string {
 /** The kernel prints nanoseconds as milliseconds with six decimals. */
 const nanoseconds = (text: string, name: string): number => Number(field(text, name).replace('.', ''));
 
-/** Reads what `kernel/guest/stage.c` wrote: its own lines, the scheduler's debug file, and each thread's `sched` file. */
+/** Reads what `kernel/guest/stage` wrote: its own lines, the scheduler's debug file, and each thread's `sched` file. */
 export function parseStartRecord(text: string): StartRecord {
   const [debug = '', ...threads] = text.split(/^(?=.* \(\d+, #threads: \d+\)$)/m);
   const queues = [...debug.matchAll(/^cfs_rq\[0\]:(.*)\n((?: .*\n)+)/gm)].map(([, path = '', body = '']) => ({

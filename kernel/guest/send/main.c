@@ -1,5 +1,5 @@
 /* Sends files to the host through QEMU's debug port, each as a line "SIZE NAME" and then its bytes. */
-#include "common.h"
+#include "../common.h"
 #include <sys/io.h>
 #include <sys/stat.h>
 
