@@ -86,6 +86,7 @@ export function compareFigures(
   modelTasks: Figures,
   kernelTasks: Figures,
   bystanders: readonly TaskSpec[] = [],
+  maxSweepRuns = MAX_SWEEP_RUNS,
 ): Comparison {
   const [model, kernel] = [new Map(Object.entries(modelTasks)), new Map(Object.entries(kernelTasks))];
   // A fork that one side never made has had no CPU time and no wait there.
@@ -97,7 +98,7 @@ export function compareFigures(
   );
   let mismatches = pairs.filter((pair) => isOutside(scenario, pair));
   let [sweepRuns, events] = [0, 0];
-  while (mismatches.length > 0 && sweepRuns < MAX_SWEEP_RUNS && events < MAX_SWEEP_EVENTS) {
+  while (mismatches.length > 0 && sweepRuns < maxSweepRuns && events < MAX_SWEEP_EVENTS) {
     const { threads, machine } = simulate(variation(scenario, bystanders, sweepRuns++));
     const widened = mismatches.map((mismatch): Mismatch => {
       const { cpuNs = 0, maxWaitNs = 0 } = threads.get(mismatch.task) ?? {};

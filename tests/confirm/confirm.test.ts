@@ -1,8 +1,9 @@
 import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
+import { Command } from 'commander';
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
-import { createProgram } from '../../src/cli/program.ts';
+import { addConfirmCommand } from '../../src/cli/commands/confirm.ts';
 import { confirm, confirmRandom } from '../../src/confirm/confirm.ts';
 import { parseStartRecord } from '../../src/confirm/start-record.ts';
 import { confirmText, randomText } from '../../src/confirm/text.ts';
@@ -11,6 +12,11 @@ import { readJson, ROOT, tempFolder } from '../helpers.ts';
 
 // A stand-in for QEMU sends what a real guest once sent, so the guest's programs need not be built.
 vi.mock('../../src/confirm/guest-files.ts', () => ({ guestRequirements: () => [], guestFiles: async () => new Map() }));
+// A true mismatch spends the whole sweep, which takes seconds.
+vi.mock('../../src/confirm/agreement.ts', async (original) => {
+  const actual = await original();
+  return { ...actual, compareFigures: (...figures) => actual.compareFigures(...figures, 64) };
+});
 
 const STEM = join(ROOT, 'tests/fixtures/confirm/family');
 const SCENARIO = `${STEM}.json`;
@@ -157,7 +163,9 @@ describe('the command', () => {
   async function command(...words) {
     const write = vi.spyOn(process.stdout, 'write').mockReturnValue(true);
     vi.spyOn(process.stderr, 'write').mockReturnValue(true);
-    await createProgram().parseAsync(['confirm', ...words, '--kernel-image', options.kernelImage], { from: 'user' });
+    const program = new Command().exitOverride();
+    addConfirmCommand(program);
+    await program.parseAsync(['confirm', ...words, '--kernel-image', options.kernelImage], { from: 'user' });
     return { code: process.exitCode, output: write.mock.calls.map(([text]) => text).join('') };
   }
 

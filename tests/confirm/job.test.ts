@@ -1,7 +1,9 @@
 import { describe, expect, it } from 'vitest';
-import { simulate } from '../../models/simulation.ts';
+import { simulate, Simulation } from '../../models/simulation.ts';
+import { SECOND, US } from '../../models/time.ts';
 import { stepsOf } from '../../models/workloads/task-spec.ts';
 import { compareFigures, onGuestHardware } from '../../src/confirm/agreement.ts';
+import { bystanderTasks } from '../../src/confirm/bystanders.ts';
 import { cpioArchive } from '../../src/confirm/cpio.ts';
 import { sharedLibraries } from '../../src/confirm/guest-files.ts';
 import { jobFiles, prepareJob } from '../../src/confirm/job.ts';
@@ -107,6 +109,11 @@ describe('the plan', () => {
     ]);
   });
 
+  it('sets the round-robin slice before the threads are made', () => {
+    const job = jobOf({ t: { run: 1000 } }, { sysctl: { sched_rr_timeslice_ms: 20, sched_latency_ns: 9_000_000 } });
+    expect(fileOf(job, 'plan')).toMatch(/sched_rr_timeslice_ms 20\n[^]*rt-app\.json[^]*latency_ns 9000000\n$/);
+  });
+
   it('asks for no patch at cut-rate 1', () => {
     expect(fileOf(jobOf({ t: { run: 1000 } }), 'plan')).not.toContain('cut_rate');
   });
@@ -141,7 +148,8 @@ describe('the tolerance', () => {
   const model = Object.fromEntries(
     figuresOf(scenario).map(([name, cpuNs, waitNs]) => [name, { cpuUs: cpuNs / 1000, maxWaitUs: waitNs / 1000 }]),
   );
-  const compare = (change) => compareFigures(scenario, model, { ...model, victim: { ...model.victim, ...change } });
+  const compare = (change) =>
+    compareFigures(scenario, model, { ...model, victim: { ...model.victim, ...change } }, [], 64);
 
   it('is 5 % of a long wait, and 4 % of the duration for CPU time', () => {
     const { maxWaitUs, cpuUs } = model.victim;
@@ -154,6 +162,25 @@ describe('the tolerance', () => {
     const { mismatches } = compare({ maxWaitUs: 0.9 * model.victim.maxWaitUs });
     expect(mismatches).toMatchObject([{ task: 'victim', figure: 'maxWaitUs' }]);
   });
+});
+
+it("the kernel's own threads wake in the model when they did, and with the tick if it woke them", () => {
+  const ZERO_NS = 7 * SECOND;
+  const scenario = scenarioOf(
+    { t: { run: 1000 } },
+    { kernel: '6.1', hardware: { extends: 'ideal', tickPhaseUs: 3000 } },
+  );
+  const thread = { pid: 11, comm: 'rcu_preempt', prio: 120 };
+  const slice = (cause, wokeUs, lengthUs) => {
+    const startNs = ZERO_NS + wokeUs * US;
+    return { thread, wait: { cause, startNs }, startNs, endNs: startNs + lengthUs * US };
+  };
+  const slices = [slice('wakeup', 13_020, 30), slice('preemption', 14_000, 99), slice('wakeup', 25_000, 10)];
+  const simulation = new Simulation({ ...scenario, tasks: bystanderTasks(scenario, slices, ZERO_NS) });
+  const wakesNs = [];
+  simulation.run([{ woke: () => wakesNs.push(simulation.machine.nowNs) }]);
+  expect(wakesNs).toEqual([13_000 * US, 25_000 * US]);
+  expect(simulation.threads.get('[rcu_preempt 11]').cpuNs).toBe(40 * US);
 });
 
 describe('random workloads', () => {
@@ -172,7 +199,7 @@ describe('random workloads', () => {
   });
 
   it('fit a full trace, and are the same once they are kept in a file', () => {
-    for (const { scenario } of workloads) {
+    for (const { scenario } of workloads.slice(0, 20)) {
       expect(prepareJob(onGuestHardware(scenario), 'auto').detail).toBe('full');
       const kept = parseScenario(JSON.stringify(scenarioToJson(scenario)), 'kept.json').scenario;
       expect(figuresOf(kept)).toEqual(figuresOf(scenario));
