@@ -1,45 +1,29 @@
 /**
  * A test runner for Stryker that stays in one process. Stryker's own runner for vitest starts a worker and imports the
- * model again for each mutant, which takes longer than the tests. The same test files run under `npm test`.
+ * model again for each mutant, which takes far longer than the tests. The same test files run under `npm test`.
  */
-import { performance } from 'node:perf_hooks';
-import { runInNewContext } from 'node:vm';
-import { declareClassPlugin, PluginKind } from '@stryker-mutator/api/plugin';
-import { TestStatus } from '@stryker-mutator/api/test-runner';
-import { bundle, load, withOnly } from './suite.js';
+import { bundle, withCoverage, withSwitches } from './bundle.js';
+import { NO_MUTANT, Suite } from './suite.js';
 
-/** A test counts as hung once it has used this much CPU time, and ten times what it takes with no mutant. */
-const LEAST_LIMIT_MS = 1_000;
+/** Neighbouring mutants share one evaluation of the bundle, and so its compiled code. */
+const MUTANTS_PER_SUITE = 200;
 
-const stryker = (globalThis.__stryker__ ??= {});
-
-class Hang extends Error {}
+/** A test has hung once its loops have gone round this much more than with no mutant. */
+const fuelFor = ({ burnt }) => 20 * burnt + 1_000_000;
 
 function cpuMs() {
   const { user, system } = process.cpuUsage();
   return (user + system) / 1000;
 }
 
-/** The engine can only stop a run by the wall clock. One that was merely kept off the CPU starts again, with longer. */
-function within(limitMs, action) {
-  for (let timeout = Math.ceil(1.3 * limitMs); ; timeout *= 2) {
-    const startMs = cpuMs();
-    try {
-      return runInNewContext('action()', { action }, { timeout });
-    } catch (error) {
-      if (error?.code !== 'ERR_SCRIPT_EXECUTION_TIMEOUT') throw error;
-      if (cpuMs() - startMs >= limitMs) throw new Hang();
-    }
-  }
-}
-
 class ResidentRunner {
   static inject = ['options'];
-  /** By test. */
-  plainMs = new Map();
+  /** By id: what a test burns and takes with no mutant, and how many recent mutants it killed. */
+  tests = new Map();
+  shared = null;
 
   constructor(options) {
-    this.patterns = options.resident.files;
+    this.paths = options.resident.tests;
   }
 
   capabilities() {
@@ -47,51 +31,85 @@ class ResidentRunner {
   }
 
   async init() {
-    this.script = await bundle(this.patterns);
-    for (const testsOf of load(withOnly(null, this.script)).values()) {
-      for (const { id, body } of testsOf()) {
-        const startMs = cpuMs();
-        await body();
-        this.plainMs.set(id, cpuMs() - startMs);
-      }
+    this.script = await bundle(this.paths);
+    const suite = new Suite(withSwitches(this.script, () => false));
+    for (const id of suite.collect()) {
+      const startMs = cpuMs();
+      const { failure, burnt } = await suite.attempt(id, NO_MUTANT);
+      if (failure !== undefined) throw new Error(`"${id}" fails with no mutant: ${failure}`);
+      this.tests.set(id, { burnt, costMs: cpuMs() - startMs, credit: 0 });
     }
   }
 
   async dryRun() {
-    const tests = [];
-    for (const { id, name, body } of [...load(this.script).values()].flatMap((testsOf) => testsOf())) {
-      const startMs = performance.now();
-      stryker.currentTestId = id;
-      await body();
-      tests.push({ id, name, status: TestStatus.Success, timeSpentMs: performance.now() - startMs });
+    const suite = new Suite(withCoverage(this.script));
+    const takeReached = () => {
+      const counts = {};
+      suite.run.reached.forEach((isReached, mutant) => isReached && (counts[mutant] = 1));
+      suite.run.reached.fill(0);
+      return counts;
+    };
+    const ids = suite.collect();
+    const mutantCoverage = { static: takeReached(), perTest: {} };
+    for (const id of ids) {
+      await suite.attempt(id, NO_MUTANT);
+      mutantCoverage.perTest[id] = takeReached();
     }
-    stryker.currentTestId = undefined;
-    return { status: 'complete', tests, mutantCoverage: stryker.mutantCoverage };
+    const tests = ids.map((id) => ({ id, name: id, status: 0, timeSpentMs: this.tests.get(id).costMs }));
+    return { status: 'complete', tests, mutantCoverage };
   }
 
-  /** Files run in the order of the patterns, so the quick ones should come first. */
-  async mutantRun({ activeMutant, testFilter = [...this.plainMs.keys()], hitLimit }) {
-    Object.assign(stryker, { activeMutant: activeMutant.id, hitLimit, hitCount: hitLimit === undefined ? undefined : 0 });
-    const wanted = new Set(testFilter);
-    let [running, nrOfTests] = [testFilter[0], 0];
-    try {
-      for (const [file, testsOf] of load(withOnly(activeMutant.id, this.script))) {
-        if (!testFilter.some((id) => id.startsWith(`${file}#`))) continue;
-        for (const { id, body } of testsOf().filter((test) => wanted.has(test.id))) {
-          [running, nrOfTests] = [id, nrOfTests + 1];
-          await within(Math.max(LEAST_LIMIT_MS, 10 * this.plainMs.get(id)), body);
-        }
-      }
-      return { status: 'survived', nrOfTests };
-    } catch (error) {
-      if (error instanceof Hang || stryker.hitCount > hitLimit) return { status: 'timeout', reason: `in ${running}` };
-      return { status: 'killed', killedBy: [running], failureMessage: String(error).slice(0, 300), nrOfTests };
+  async mutantRun({ activeMutant, mutantActivation, testFilter = [...this.tests.keys()] }) {
+    const mutant = Number(activeMutant.id);
+    const ids = this.likeliestFirst(testFilter);
+    const verdict =
+      (mutantActivation === 'runtime' && (await this.onShared(mutant, ids))) || (await this.afresh(mutant, ids));
+    for (const test of this.tests.values()) test.credit *= 0.95;
+    if (verdict.id === undefined) return { status: 'survived', nrOfTests: ids.length };
+    this.tests.get(verdict.id).credit++;
+    if (verdict.hung) return { status: 'timeout', reason: `in ${verdict.id}` };
+    const nrOfTests = ids.indexOf(verdict.id) + 1;
+    return { status: 'killed', killedBy: [verdict.id], failureMessage: verdict.failure.slice(0, 300), nrOfTests };
+  }
+
+  /** The order changes only how soon a kill is found. */
+  likeliestFirst(ids) {
+    const price = (id) => (this.tests.get(id).costMs + 0.5) / (this.tests.get(id).credit + 0.03);
+    return ids.toSorted((a, b) => price(a) - price(b));
+  }
+
+  /** An earlier mutant may have damaged the suite, so a kill counts only if the same test then passes without the mutant. */
+  async onShared(mutant, ids) {
+    const block = Math.floor(mutant / MUTANTS_PER_SUITE);
+    if (this.shared?.block !== block) {
+      const suite = new Suite(withSwitches(this.script, (id) => Math.floor(id / MUTANTS_PER_SUITE) === block));
+      suite.collect();
+      this.shared = { block, suite };
     }
+    const verdict = await this.firstFailure(this.shared.suite, mutant, ids);
+    if (verdict.id === undefined) return verdict;
+    const control = await this.firstFailure(this.shared.suite, NO_MUTANT, [verdict.id]);
+    if (control.id === undefined) return verdict;
+    this.shared = null;
+    return undefined;
+  }
+
+  /** For a mutant in code that runs as a module is loaded. */
+  afresh(mutant, ids) {
+    return this.firstFailure(new Suite(withSwitches(this.script, (id) => id === mutant)), mutant, ids);
+  }
+
+  async firstFailure(suite, mutant, ids) {
+    for (const id of ids) {
+      const { failure, hung } = await suite.attempt(id, mutant, fuelFor(this.tests.get(id)));
+      if (failure !== undefined) return { id, failure, hung };
+    }
+    return {};
   }
 }
 
-export const strykerPlugins = [declareClassPlugin(PluginKind.TestRunner, 'resident', ResidentRunner)];
+export const strykerPlugins = [{ kind: 'TestRunner', name: 'resident', injectableClass: ResidentRunner }];
 
 export const strykerValidationSchema = {
-  properties: { resident: { type: 'object', properties: { files: { type: 'array', items: { type: 'string' } } } } },
+  properties: { resident: { type: 'object', properties: { tests: { type: 'array', items: { type: 'string' } } } } },
 };

@@ -1,75 +1,81 @@
 import { createRequire } from 'node:module';
-import { pathToFileURL } from 'node:url';
 import { format } from 'node:util';
-import { readFile } from 'node:fs/promises';
 import { compileFunction } from 'node:vm';
-import { build } from 'esbuild';
-import { glob } from 'tinyglobby';
 import { expect } from 'vitest';
 
 const require = createRequire(import.meta.url);
 
-/** In a bundle, a file must still find the fixtures beside it. */
-const keepOwnUrl = {
-  name: 'keep-own-url',
-  setup: (bundler) =>
-    bundler.onLoad({ filter: /\.ts$/ }, async ({ path }) => ({
-      contents: (await readFile(path, 'utf8')).replaceAll('import.meta.url', JSON.stringify(pathToFileURL(path))),
-      loader: 'ts',
-    })),
-};
+// A kill needs no shrinking.
+require('fast-check').configureGlobal({ endOnFailure: true });
 
-/** Each test file with all that it imports, as one script. */
-export async function bundle(patterns) {
-  const files = (await Promise.all(patterns.map(async (pattern) => (await glob(pattern)).sort()))).flat();
-  const loaders = [...new Set(files)].map((file) => `${JSON.stringify(file)}: () => require(${JSON.stringify(`./${file}`)})`);
-  const { outputFiles } = await build({
-    stdin: { contents: `module.exports = { ${loaders.join(', ')} };`, resolveDir: process.cwd() },
-    bundle: true,
-    write: false,
-    format: 'cjs',
-    platform: 'node',
-    packages: 'external',
-    minifyWhitespace: true,
-    banner: { js: '"use strict";' },
-    plugins: [keepOwnUrl],
-  });
-  return outputFiles[0].text;
-}
-
-/** Takes out Stryker's counters, and the switches of all other mutants, so that the model runs at its own speed. */
-export function withOnly(mutantId, script) {
-  return script
-    .replace(/stryCov_\w+\("[^)]*\)/g, '0')
-    .replace(/stryMutAct_\w+\("(\d+)"\)/g, (call, id) => (id === mutantId ? call : 'false'));
-}
+export const NO_MUTANT = -1;
+const FULL_TANK = 2 ** 30 - 1;
 
 function withEach(declare) {
   const each = (rows) => (title, body) =>
     rows.forEach((row) => {
       const values = Array.isArray(row) ? row : [row];
-      declare(format(title, ...values.slice(0, title.split('%').length - 1)), () => body(...values));
+      const filled = format(title, ...values.slice(0, title.split('%').length - 1));
+      declare(
+        filled.replace(/\$(\w+)/g, (_, key) => String(row[key])),
+        () => body(...values),
+      );
     });
   return Object.assign(declare, { each });
 }
 
-/** Evaluates the script afresh. By file, it gives a function that loads the file and returns its tests. */
-export function load(script) {
-  let [tests, prefix] = [[], ''];
-  const test = withEach((title, body) => tests.push({ name: prefix + title, body }));
-  const describe = withEach((title, body) => {
-    const outer = prefix;
-    prefix += `${title} > `;
-    body();
-    prefix = outer;
-  });
-  const module = {};
-  const vitest = { test, it: test, describe, expect };
-  compileFunction(script, ['module', 'require'])(module, (name) => (name === 'vitest' ? vitest : require(name)));
-  const collect = (file, loadFile) => () => {
-    tests = [];
-    loadFile();
-    return tests.map((found, index) => ({ ...found, id: `${file}#${index}` }));
-  };
-  return new Map(Object.entries(module.exports).map(([file, loadFile]) => [file, collect(file, loadFile)]));
+/** One evaluation of the bundle. It offers the tests `test`, `it`, `describe`, their `each`, and vitest's own `expect`. */
+export class Suite {
+  /** The bundle knows it as `$run`. */
+  run = { mutant: NO_MUTANT, fuel: FULL_TANK, reached: new Uint8Array(2 ** 16) };
+  #loaders;
+  #bodies = new Map();
+  #prefix = '';
+
+  constructor(script) {
+    const test = withEach((title, body) => {
+      let id = this.#prefix + title;
+      while (this.#bodies.has(id)) id += "'";
+      this.#bodies.set(id, body);
+    });
+    const describe = withEach((title, body) => this.#within(title, body));
+    const vitest = { test, it: test, describe, expect };
+    const module = {};
+    const evaluate = compileFunction(script, ['module', 'require', '$run']);
+    evaluate(module, (name) => (name === 'vitest' ? vitest : require(name)), this.run);
+    this.#loaders = module.exports;
+  }
+
+  /** Loads every file, and gives the ids of all tests. */
+  collect() {
+    for (const [file, load] of Object.entries(this.#loaders)) this.#within(file, load);
+    return [...this.#bodies.keys()];
+  }
+
+  /** Gives the fuel that it burnt, and what it threw if it failed. A file is loaded when its first test is wanted. */
+  async attempt(id, mutant, fuel = FULL_TANK) {
+    Object.assign(this.run, { mutant, fuel: Math.min(fuel, FULL_TANK) });
+    const startFuel = this.run.fuel;
+    let failure;
+    try {
+      const [file] = id.split(' > ');
+      if (!this.#bodies.has(id)) this.#within(file, this.#loaders[file]);
+      // A mutant that changes a test's title has changed what the test is about.
+      if (!this.#bodies.has(id)) throw new Error('the test is no longer declared');
+      await this.#bodies.get(id)();
+    } catch (error) {
+      failure = String(error);
+    }
+    return { failure, hung: this.run.fuel < 0, burnt: startFuel - this.run.fuel };
+  }
+
+  #within(title, body) {
+    const outer = this.#prefix;
+    this.#prefix += `${title} > `;
+    try {
+      body();
+    } finally {
+      this.#prefix = outer;
+    }
+  }
 }

@@ -6,7 +6,7 @@ import { type PlatformOptions, platformShape, resolvePlatform } from '../options
 import { loadScenario, type ScenarioSource } from '../scenario/load.ts';
 import { inferChanges } from './infer-changes.ts';
 import { inferForks } from './infer-forks.ts';
-import { loadSteps } from './load-steps.ts';
+import { type LoadedSteps, loadSteps } from './load-steps.ts';
 import { replay } from './replay.ts';
 import { Roster } from './roster.ts';
 import { Stage } from './stage.ts';
@@ -30,7 +30,11 @@ const conformSchema = objectOf({ ...platformShape, start: z.custom<string | Star
 
 /** As `conform`, for a scenario that is already loaded. */
 export async function replayTrace(scenario: Scenario, traceFile: string, start?: StartState): Promise<Conformance> {
-  const { pieces, style, signs, warnings } = await loadSteps(traceFile);
+  return replaySteps(scenario, await loadSteps(traceFile), start);
+}
+
+export function replaySteps(scenario: Scenario, loaded: LoadedSteps, start?: StartState): Conformance {
+  const { pieces, style, signs, warnings } = loaded;
   const tally = new Tally();
   pieces.forEach((steps, index) => {
     const roster = new Roster(scenario, index === 0 ? start : undefined);
