@@ -71,7 +71,8 @@ export class WaitProbe implements Observer {
     if (task !== this.victim || this.wasFair === (task.priority === 0)) return;
     this.wasRtInWait = true;
     if (this.wasFair) this.wasPromotedAsleep = !task.isRunnable;
-    else if (this.wasPromotedAsleep && task.isRunnable) this.returnLeadNs = task.entity.vruntimeNs - task.entity.queue.minVruntimeNs;
+    else if (this.wasPromotedAsleep && task.isRunnable)
+      this.returnLeadNs = task.entity.vruntimeNs - task.entity.queue.minVruntimeNs;
   }
 
   scheduled(previous: Task | null, next: Task | null): void {
@@ -133,6 +134,10 @@ export class WaitProbe implements Observer {
 
   private isRival(other: Thread): boolean {
     const { victim } = this;
-    return other.priority + victim.priority === 0 && other.entity.queue === victim.entity.queue && !this.changedInWait.has(other);
+    return (
+      other.priority + victim.priority === 0 &&
+      other.entity.queue === victim.entity.queue &&
+      !this.changedInWait.has(other)
+    );
   }
 }

@@ -1,6 +1,14 @@
 import { defineScenario, type Scenario } from '../models/scenario.ts';
 import { US } from '../models/time.ts';
-import { defineTask, FOREVER, type Phase, run, sleep, type Step, type TaskSpec } from '../models/workloads/task-spec.ts';
+import {
+  defineTask,
+  FOREVER,
+  type Phase,
+  run,
+  sleep,
+  type Step,
+  type TaskSpec,
+} from '../models/workloads/task-spec.ts';
 import type { Target } from './target.ts';
 
 export const ACTIONS = ['none', 'yield', 'fork', 'lock', 'promote', 'demote'] as const;
@@ -51,9 +59,16 @@ export function scenarioOf({ platform }: Target, { actors, seed }: Candidate, du
     const index = other % actors.length;
     const steps = [run(runUs * US)];
     if (action === 'yield') steps.push({ kind: 'yield' });
-    if (action === 'lock') steps.splice(0, 1, { kind: 'lock', ref: 'm' }, run(runUs * US), { kind: 'unlock', ref: 'm' });
+    if (action === 'lock')
+      steps.splice(0, 1, { kind: 'lock', ref: 'm' }, run(runUs * US), { kind: 'unlock', ref: 'm' });
     // Later tasks are promoted higher, so that one can preempt another to demote it.
-    if (action === 'promote') steps.push({ kind: 'setscheduler', task: actorName(index), policy: 'SCHED_FIFO', priority: Math.min(99, 1 + index) });
+    if (action === 'promote')
+      steps.push({
+        kind: 'setscheduler',
+        task: actorName(index),
+        policy: 'SCHED_FIFO',
+        priority: Math.min(99, 1 + index),
+      });
     if (action === 'demote') steps.push({ kind: 'setscheduler', task: actorName(index), policy: 'SCHED_OTHER' });
     if (action === 'fork') {
       const name = `child${children.length + 1}`;
@@ -63,7 +78,11 @@ export function scenarioOf({ platform }: Target, { actors, seed }: Candidate, du
     return sleepUs === 0 ? steps : [...steps, sleep(sleepUs * US)];
   };
   const tasks = actors.map((actor, index) => {
-    const phases = actor.bursts.map((burst, at) => ({ name: `p${at + 1}`, loop: burst.repeat, steps: stepsOf(burst, index) }));
+    const phases = actor.bursts.map((burst, at) => ({
+      name: `p${at + 1}`,
+      loop: burst.repeat,
+      steps: stepsOf(burst, index),
+    }));
     return { ...taskOf(actorName(index), actor), delayNs: actor.delayUs * US, phases: flattened(phases) };
   });
   return defineScenario({

@@ -28,13 +28,16 @@ export class Diagnosis {
     private readonly tunables: Tunables,
   ) {
     const { parts, leadNs, waitNs } = anatomy;
-    const sum = (term: (part: Part) => number): number => parts.reduce((total, part) => total + Math.max(0, term(part)), 0);
+    const sum = (term: (part: Part) => number): number =>
+      parts.reduce((total, part) => total + Math.max(0, term(part)), 0);
     const spentNs = (part: Part, gapNs: number): number => Math.min(part.cpuNs, this.lastsNs(part, gapNs));
     const turnNs = tunables.tickNs + tunables.latencyNs;
     this.creditNs = sum((part) => spentNs(part, part.behindNs - Math.max(0, leadNs)));
     this.catchUpNs = sum((part) => spentNs(part, Math.min(part.behindNs, leadNs)));
     this.buddyNs = sum((part) => spentNs(part, part.pastNs) - turnNs);
-    this.roundingNs = sum((part) => (part.isRival ? part.cpuNs - this.lastsNs(part, Math.max(0, part.behindNs + part.pastNs)) : 0));
+    this.roundingNs = sum((part) =>
+      part.isRival ? part.cpuNs - this.lastsNs(part, Math.max(0, part.behindNs + part.pastNs)) : 0,
+    );
     this.restartedNs = sum(({ wasChanged, cpuNs }) => (wasChanged ? cpuNs - 4 * turnNs : 0));
     this.childrenNs = waitNs - sum((part) => part.cpuNs);
     this.otherGroupsNs = sum(({ thread, cpuNs }) => (thread.entity.queue === victim.entity.queue ? 0 : cpuNs));
@@ -45,7 +48,10 @@ export class Diagnosis {
     const { waitNs, rtNs, leadNs, returnLeadNs } = this.anatomy;
     const { tickNs, latencyNs, wakeupGranularityNs } = this.tunables;
     // No turn, at any weight in the queue, could have given the victim such a lead.
-    const lightest = Math.min(...this.anatomy.parts.map(({ thread }) => thread.entity.weight), this.victim.entity.weight);
+    const lightest = Math.min(
+      ...this.anatomy.parts.map(({ thread }) => thread.entity.weight),
+      this.victim.entity.weight,
+    );
     const isLeadUnearned = leadNs > (4 * (tickNs + latencyNs + wakeupGranularityNs) * 1024) / lightest;
     if (rtNs > waitNs / 100) return 'real-time';
     if (isLeadUnearned && returnLeadNs > leadNs / 2) return 'promoted-asleep';
@@ -62,8 +68,14 @@ export class Diagnosis {
   /** The cause, in plain words. */
   explain(): string {
     const { anatomy, victim } = this;
-    const busiest = [...anatomy.parts].sort((a, b) => b.cpuNs - a.cpuNs).filter(({ cpuNs }) => cpuNs > anatomy.waitNs / 10);
-    const who = busiest.slice(0, 3).map(({ thread }) => nameWithRank(thread)).join(', ') || 'other tasks';
+    const busiest = [...anatomy.parts]
+      .sort((a, b) => b.cpuNs - a.cpuNs)
+      .filter(({ cpuNs }) => cpuNs > anatomy.waitNs / 10);
+    const who =
+      busiest
+        .slice(0, 3)
+        .map(({ thread }) => nameWithRank(thread))
+        .join(', ') || 'other tasks';
     const credit = `woke with up to ${formatNs(this.tunables.latencyNs / 2)} of sleeper credit${busiest.length > 1 ? ' each' : ''}`;
     const lead = `"${victim.name}" was ${formatNs(anatomy.leadNs)} of vruntime ahead`;
     const words: Record<Cause, string> = {

@@ -41,7 +41,9 @@ export class Draw {
   }
 
   sleepUs(): number {
-    return this.random.chance(0.25) ? 0 : this.clampUs(this.random.magnitude(this.leastUs, Math.max(this.leastUs, this.setupUs)));
+    return this.random.chance(0.25)
+      ? 0
+      : this.clampUs(this.random.magnitude(this.leastUs, Math.max(this.leastUs, this.setupUs)));
   }
 
   delayUs(): number {
@@ -50,11 +52,15 @@ export class Draw {
 
   nice(): number {
     const { leastNice, mostNice } = this.target.envelope;
-    return this.random.chance(0.7) ? this.random.pick([leastNice, leastNice, leastNice, mostNice]) : this.random.integer(leastNice, mostNice);
+    return this.random.chance(0.7)
+      ? this.random.pick([leastNice, leastNice, leastNice, mostNice])
+      : this.random.integer(leastNice, mostNice);
   }
 
   rtPriority(isVictim: boolean): number {
-    return !isVictim && this.target.envelope.allow.includes('rt') && this.random.chance(0.4) ? this.random.integer(1, 3) : 0;
+    return !isVictim && this.target.envelope.allow.includes('rt') && this.random.chance(0.4)
+      ? this.random.integer(1, 3)
+      : 0;
   }
 
   /** A group weighs what a task of the envelope may, or is the background. */

@@ -69,7 +69,8 @@ export function evaluate(target: Target, candidate: Candidate): Trial {
 /** Runs through the set-up, and on for as long as a wait that began in it lasts. True if that is for ever. */
 function follow(target: Target, machine: Machine, probe: WaitProbe, victim: Thread, setupNs: number): boolean {
   const { tickNs } = target.tunables;
-  const isInWait = (): boolean => probe.sinceNs >= 0 && probe.sinceNs <= setupNs && machine.nowNs - probe.sinceNs < target.horizonNs;
+  const isInWait = (): boolean =>
+    probe.sinceNs >= 0 && probe.sinceNs <= setupNs && machine.nowNs - probe.sinceNs < target.horizonNs;
   let strideNs = tickNs;
   let hasLookedForCycle = false;
   while ((machine.nowNs < setupNs || isInWait()) && machine.events < target.maxEvents) {
@@ -82,7 +83,8 @@ function follow(target: Target, machine: Machine, probe: WaitProbe, victim: Thre
       if (waitsForEver(machine, victim)) return true;
     }
     // Long strides while little happens, and short ones in a storm of events, which must not overrun the limit.
-    strideNs = machine.events - events < 200 ? Math.min(2 * strideNs, 32 * tickNs) : Math.max(tickNs, Math.floor(strideNs / 2));
+    strideNs =
+      machine.events - events < 200 ? Math.min(2 * strideNs, 32 * tickNs) : Math.max(tickNs, Math.floor(strideNs / 2));
   }
   return false;
 }
@@ -97,8 +99,10 @@ function sumOfVruntimes({ threads }: Machine): number {
 function cellOf({ tunables, envelope, platform }: Target, { anatomy }: Diagnosis): string {
   const { latencyNs, wakeupGranularityNs, tickNs, cutRate } = tunables;
   const others = Math.max(1, envelope.tasks - 1);
-  const level = (value: number, full: number, steps: number): number => Math.max(0, Math.min(2 * steps, Math.floor((steps * value) / full)));
-  const sum = (term: (part: (typeof anatomy.parts)[number]) => number): number => anatomy.parts.reduce((total, part) => total + term(part), 0);
+  const level = (value: number, full: number, steps: number): number =>
+    Math.max(0, Math.min(2 * steps, Math.floor((steps * value) / full)));
+  const sum = (term: (part: (typeof anatomy.parts)[number]) => number): number =>
+    anatomy.parts.reduce((total, part) => total + term(part), 0);
   const victimTickNs = (tickNs * 1024) / (cutRate * platform.kernel.loadOfNice(envelope.victimNice).weight);
   const withCredit = sum(({ behindNs }) => (behindNs - Math.max(0, anatomy.leadNs) > 0.45 * latencyNs ? 1 : 0));
   const pastNs = sum(({ pastNs, cpuNs }) => (cpuNs > 0 ? Math.min(Math.max(0, pastNs), wakeupGranularityNs) : 0));

@@ -43,7 +43,10 @@ export function runJob(target: Target, properties: readonly Property[], job: Job
   let current = job.start;
   for (let tried = 0; tried < job.count; tried++) {
     const isClimbing = job.start !== null && current !== null;
-    const trial = evaluate(target, isClimbing ? mutate(draw, current as Trial, job.donor ?? job.start.candidate) : draw.candidate());
+    const trial = evaluate(
+      target,
+      isClimbing ? mutate(draw, current as Trial, job.donor ?? job.start.candidate) : draw.candidate(),
+    );
     for (const [place, merit] of claimsOf(trial)) {
       if (merit <= (bars.get(place) ?? 0)) continue;
       bars.set(place, merit);
@@ -54,7 +57,11 @@ export function runJob(target: Target, properties: readonly Property[], job: Job
     if (current === null || worthOf(trial) >= worthOf(current) * (1 - allowedLoss)) current = trial;
   }
   const trials = [...new Set(kept.values())];
-  return { kept: trials, last: current as Trial, breaches: trials.flatMap((trial) => breachesOf(target, properties, trial)) };
+  return {
+    kept: trials,
+    last: current as Trial,
+    breaches: trials.flatMap((trial) => breachesOf(target, properties, trial)),
+  };
 }
 
 export function breachesOf(target: Target, properties: readonly Property[], trial: Trial): Breach[] {

@@ -23,7 +23,8 @@ export function whyOutside(envelope: Envelope, { actors }: Candidate): string | 
   const feature = actors.flatMap(featuresOf).find((used) => !envelope.allow.includes(used));
   if (actors.length > envelope.tasks) return 'it has too many tasks';
   if (victim.nice !== envelope.victimNice || victim.rtPriority > 0) return 'its victim has another priority';
-  if (others.some(({ nice }) => nice < envelope.leastNice || nice > envelope.mostNice)) return 'a nice value is out of range';
+  if (others.some(({ nice }) => nice < envelope.leastNice || nice > envelope.mostNice))
+    return 'a nice value is out of range';
   if (lengthsUs.some((lengthUs) => lengthUs * US < envelope.minRunNs)) return 'a step is too short';
   return feature && `it uses ${feature}`;
 }

@@ -11,13 +11,22 @@ const MOST_EVENTS = 1_500_000;
 function stateOf(machine: Machine): string | null {
   const { rq, nowNs, timing } = machine;
   const threads = machine.threads.filter((thread) => thread !== null);
-  const isPlain = (thread: Thread): boolean => thread.priority === 0 && thread.entity.queue === rq.root && thread.routine === null;
+  const isPlain = (thread: Thread): boolean =>
+    thread.priority === 0 && thread.entity.queue === rq.root && thread.routine === null;
   if (!threads.every(isPlain) || rq.needResched || rq.rt.bandwidth.periodEndNs !== Infinity) return null;
   if (timing.maxNonPreemptibleNs > 0 && machine.scenario.delays === 'random') return null;
   const { curr, next, last, skip, minVruntimeNs, timeline } = rq.root;
   const order = [curr, next, last, skip, ...timeline.toArray()].map((entity) => entity?.id);
   const tasks = threads.map(({ id, entity, workLeftNs, cursor }) =>
-    [id, entity.vruntimeNs, entity.carry, entity === curr && entity.ranNs, workLeftNs, machine.timers.keyOf(id) - nowNs, cursor?.position].join(),
+    [
+      id,
+      entity.vruntimeNs,
+      entity.carry,
+      entity === curr && entity.ranNs,
+      workLeftNs,
+      machine.timers.keyOf(id) - nowNs,
+      cursor?.position,
+    ].join(),
   );
   const unchargedNs = rq.clockNs - (curr?.execStartNs ?? 0);
   return [order, minVruntimeNs, unchargedNs, nowNs - rq.clockNs, ...tasks].join(';');

@@ -40,12 +40,22 @@ function* simplerActors(actor: Actor, leastUs: number): Generator<Actor> {
 
 function withoutActor(candidate: Candidate, gone: number): Candidate {
   const { length } = candidate.actors;
-  const renumber = (burst: Burst): Burst => ({ ...burst, other: (burst.other % length) - (burst.other % length > gone ? 1 : 0) });
-  return { ...candidate, actors: replaced(candidate.actors, gone).map((actor) => ({ ...actor, bursts: actor.bursts.map(renumber) })) };
+  const renumber = (burst: Burst): Burst => ({
+    ...burst,
+    other: (burst.other % length) - (burst.other % length > gone ? 1 : 0),
+  });
+  return {
+    ...candidate,
+    actors: replaced(candidate.actors, gone).map((actor) => ({ ...actor, bursts: actor.bursts.map(renumber) })),
+  };
 }
 
 /** Each step makes something smaller or rounder, so the descent ends. */
-function descend(start: Trial, options: (candidate: Candidate) => Iterable<Candidate>, attempt: (candidate: Candidate) => Trial | null): Trial {
+function descend(
+  start: Trial,
+  options: (candidate: Candidate) => Iterable<Candidate>,
+  attempt: (candidate: Candidate) => Trial | null,
+): Trial {
   for (const candidate of options(start.candidate)) {
     const trial = attempt(candidate);
     if (trial !== null) return descend(trial, options, attempt);
@@ -63,13 +73,17 @@ export function shrink(target: Target, trial: Trial, isGood: (trial: Trial) => b
     events += 1_000 + (tried.busyness * Math.max(tried.endNs, target.setupNs)) / target.tunables.tickNs;
     return isGood(tried) ? tried : null;
   };
-  const fewerActors = (candidate: Candidate): Candidate[] => [...candidate.actors.keys()].slice(1).map((gone) => withoutActor(candidate, gone));
-  for (let best = trial; ; ) {
+  const fewerActors = (candidate: Candidate): Candidate[] =>
+    [...candidate.actors.keys()].slice(1).map((gone) => withoutActor(candidate, gone));
+  for (let best = trial; ;) {
     const before = best;
     best = descend(best, fewerActors, attempt);
     for (const index of best.candidate.actors.keys()) {
       const options = (candidate: Candidate): Candidate[] =>
-        [...simplerActors(candidate.actors[index] as Actor, leastUs)].map((actor) => ({ ...candidate, actors: replaced(candidate.actors, index, actor) }));
+        [...simplerActors(candidate.actors[index] as Actor, leastUs)].map((actor) => ({
+          ...candidate,
+          actors: replaced(candidate.actors, index, actor),
+        }));
       best = descend(best, options, attempt);
     }
     if (best === before) return best;
@@ -80,5 +94,7 @@ export function shrink(target: Target, trial: Trial, isGood: (trial: Trial) => b
 export function shrinkWait(target: Target, trial: Trial): Trial {
   const { budgetNs } = target;
   const leastNs = Math.max(KEPT_SHARE * trial.waitNs, budgetNs !== null && trial.waitNs > budgetNs ? budgetNs + 1 : 0);
-  return shrink(target, trial, (tried) => (trial.isEndless ? tried.isEndless : tried.cause === trial.cause && tried.waitNs >= leastNs));
+  return shrink(target, trial, (tried) =>
+    trial.isEndless ? tried.isEndless : tried.cause === trial.cause && tried.waitNs >= leastNs,
+  );
 }

@@ -25,9 +25,12 @@ export function defineTarget(platform: Platform, envelope: Envelope, budgetNs: n
   const { cutRate, latencyNs, tickNs } = tunables;
   const plainBoundNs = starvationBound(platform, { ...envelope, allow: [] }).boundNs;
   const isBounded = envelope.allow.length === 0 && plainBoundNs !== null;
-  const horizonNs = isBounded ? 2.5 * plainBoundNs + tickNs : Math.max(60 * SECOND, 4 * (plainBoundNs ?? 0), 1.25 * (budgetNs ?? 0));
+  const horizonNs = isBounded
+    ? 2.5 * plainBoundNs + tickNs
+    : Math.max(60 * SECOND, 4 * (plainBoundNs ?? 0), 1.25 * (budgetNs ?? 0));
   // The victim alone must be able to carry `min_vruntime` a few latencies past the sleepers.
-  const plainSetupNs = 30 * tickNs + (3 * latencyNs * cutRate * platform.kernel.loadOfNice(envelope.victimNice).weight) / 1024;
+  const plainSetupNs =
+    30 * tickNs + (3 * latencyNs * cutRate * platform.kernel.loadOfNice(envelope.victimNice).weight) / 1024;
   const setupNs = Math.ceil(isBounded ? plainSetupNs : Math.max(plainSetupNs, 10 * SECOND));
   return {
     platform,

@@ -34,7 +34,9 @@ function jittered(task: TaskSpec, seed: number): TaskSpec {
     const changeNs = Math.trunc((step.lengthNs * JITTER * (2 * random.fraction() - 1)) / US) * US;
     return { ...step, lengthNs: step.lengthNs + changeNs };
   };
-  return seed === 0 ? task : { ...task, phases: task.phases.map((phase) => ({ ...phase, steps: phase.steps.map(vary) })) };
+  return seed === 0
+    ? task
+    : { ...task, phases: task.phases.map((phase) => ({ ...phase, steps: phase.steps.map(vary) })) };
 }
 
 function applied(scenario: Scenario, { machine, offsets, jitters }: Variation): Scenario {
@@ -47,7 +49,13 @@ function applied(scenario: Scenario, { machine, offsets, jitters }: Variation): 
   if (machine === 0) return { ...scenario, tasks };
   const random = new Random(machine);
   const hardware = extendProfile(scenario.hardware, { tickPhaseNs: wholeUs(random.fraction() * tickNs) });
-  return { ...scenario, tasks, hardware, rtPeriodPhaseNs: wholeUs(random.fraction() * rtPeriodNs), seed: random.integer(0, 999) };
+  return {
+    ...scenario,
+    tasks,
+    hardware,
+    rtPeriodPhaseNs: wholeUs(random.fraction() * rtPeriodNs),
+    seed: random.integer(0, 999),
+  };
 }
 
 /** Searches around a user's scenario. The first variant is the scenario as written. */

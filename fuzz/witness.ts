@@ -34,7 +34,11 @@ export function witnessScenario(target: Target, { candidate, endNs }: Trial): Sc
 export function examine(scenario: Scenario, victimName: string): Witness {
   const simulation = new Simulation(scenario);
   const victim = simulation.threads.get(victimName) as Thread;
-  const probe = new WaitProbe(simulation.machine, victim, [...simulation.threads.values()].filter((thread) => thread !== victim));
+  const probe = new WaitProbe(
+    simulation.machine,
+    victim,
+    [...simulation.threads.values()].filter((thread) => thread !== victim),
+  );
   simulation.run([probe]);
   const diagnosis = new Diagnosis(probe.longest, victim, simulation.machine.rq.tunables);
   return {

@@ -13,3 +13,4 @@ export { inspect, type Inspection } from './trace/inspect.ts';
 export { reproduce, type ReproduceOptions, type ReproduceResult } from './reproduce/reproduce.ts';
 export { type AdmissionResult, admit } from './admission/admit.ts';
 export { type DependenciesOptions, type DependenciesResult, findDependencies } from './dependencies/dependencies.ts';
+export { fuzz, type FuzzOptions, type FuzzResult } from './fuzz/fuzz.ts';

@@ -4,12 +4,14 @@ import { addCalibrateCommand } from './commands/calibrate.ts';
 import { addConfirmCommand } from './commands/confirm.ts';
 import { addConformCommand } from './commands/conform.ts';
 import { addDependenciesCommand } from './commands/dependencies.ts';
+import { addFuzzCommand } from './commands/fuzz.ts';
 import { addImportCommand } from './commands/import.ts';
 import { addInspectCommand } from './commands/inspect.ts';
 import { addProveCommand } from './commands/prove.ts';
 import { addReproduceCommand } from './commands/reproduce.ts';
 import { addRunCommand } from './commands/run.ts';
 import { addVerifyCommand } from './commands/verify.ts';
+import { addWorkerCommand } from './commands/worker.ts';
 
 /** A command's file holds its flags, and imports its work only when it runs, so that `--help` starts fast. */
 export function createProgram(): Command {
@@ -19,6 +21,8 @@ export function createProgram(): Command {
   addRunCommand(program);
   addVerifyCommand(program);
   addProveCommand(program);
+  addFuzzCommand(program);
+  addWorkerCommand(program);
   addInspectCommand(program);
   addImportCommand(program);
   addCalibrateCommand(program);

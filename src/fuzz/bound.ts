@@ -7,7 +7,10 @@ import type { Envelope } from '../../properties/envelope.ts';
 /** The bound that a verdict may rest on. */
 export function boundFor(platform: Platform, envelope: Envelope): Bound {
   if (isBuiltIn(platform.kernel)) return starvationBound(platform, envelope);
-  return { boundNs: null, reason: `the bound is derived for the built-in rules, and "${platform.kernel.name}" changes them` };
+  return {
+    boundNs: null,
+    reason: `the bound is derived for the built-in rules, and "${platform.kernel.name}" changes them`,
+  };
 }
 
 export interface BoundFields {
@@ -17,5 +20,7 @@ export interface BoundFields {
 }
 
 export function boundFields(bound: Bound): BoundFields {
-  return bound.boundNs === null ? { boundUs: null, whyNoBound: bound.reason } : { boundUs: Math.ceil(bound.boundNs / US) };
+  return bound.boundNs === null
+    ? { boundUs: null, whyNoBound: bound.reason }
+    : { boundUs: Math.ceil(bound.boundNs / US) };
 }

@@ -31,8 +31,23 @@ export class CorpusFile {
     const { tasks, leastNice, mostNice, victimNice, minRunNs } = envelope;
     const { cutRate, hz } = platform;
     // The name must not change between releases, so it is made from a list that is spelt out here.
-    this.search = { kernel: platform.kernel.name, cutRate, hz, sysctl, hardware, tasks, leastNice, mostNice, victimNice, minRunNs, allow };
-    this.file = join(folder, `corpus-${createHash('sha256').update(JSON.stringify(this.search)).digest('hex').slice(0, 12)}.json`);
+    this.search = {
+      kernel: platform.kernel.name,
+      cutRate,
+      hz,
+      sysctl,
+      hardware,
+      tasks,
+      leastNice,
+      mostNice,
+      victimNice,
+      minRunNs,
+      allow,
+    };
+    this.file = join(
+      folder,
+      `corpus-${createHash('sha256').update(JSON.stringify(this.search)).digest('hex').slice(0, 12)}.json`,
+    );
   }
 
   load(): Candidate[] {
@@ -41,7 +56,11 @@ export class CorpusFile {
     const { candidates } = read(document, corpusSchema);
     for (const [index, candidate] of candidates.entries()) {
       const reason = whyOutside(this.target.envelope, candidate);
-      if (reason !== undefined) throw new InputError(`this candidate is outside the envelope: ${reason}`, placeOf(document, ['candidates', String(index), 'actors']));
+      if (reason !== undefined)
+        throw new InputError(
+          `this candidate is outside the envelope: ${reason}`,
+          placeOf(document, ['candidates', String(index), 'actors']),
+        );
     }
     return candidates;
   }
@@ -49,6 +68,9 @@ export class CorpusFile {
   /** One candidate a line, so that a corpus in version control gives short diffs. */
   save(candidates: readonly Candidate[]): void {
     const lines = candidates.map((candidate) => JSON.stringify(candidate)).join(',\n');
-    writeWhole(this.file, `{"version": ${FORMAT_VERSION},\n"search": ${JSON.stringify(this.search)},\n"candidates": [\n${lines}\n]}\n`);
+    writeWhole(
+      this.file,
+      `{"version": ${FORMAT_VERSION},\n"search": ${JSON.stringify(this.search)},\n"candidates": [\n${lines}\n]}\n`,
+    );
   }
 }

@@ -14,7 +14,11 @@ export interface Driving {
 }
 
 /** Keeps one job of each chain under way, until the runs are done, the time is up or the signal aborts. */
-export async function drive(target: Target, search: Search, { runner, chains, timeNs, signal, afterJob }: Driving): Promise<void> {
+export async function drive(
+  target: Target,
+  search: Search,
+  { runner, chains, timeNs, signal, afterJob }: Driving,
+): Promise<void> {
   const unwanted = new AbortController();
   const deadlineMs = performance.now() + (timeNs ?? Infinity) / 1e6;
   const pending: { readonly job: Job; readonly result: Promise<JobResult> }[] = [];

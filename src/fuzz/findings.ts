@@ -40,14 +40,33 @@ export interface BrokenProperty extends Violation {
   readonly scenario: ScenarioJson;
 }
 
-export function waitWitness({ waitNs, victim, nice, isUnfinished, isEndless, cause, explanation, scenario }: Witness): WaitWitness {
-  return { waitUs: toUs(waitNs), victim, nice, unfinished: isUnfinished, endless: isEndless, cause, explanation, scenario: scenarioToJson(scenario) };
+export function waitWitness({
+  waitNs,
+  victim,
+  nice,
+  isUnfinished,
+  isEndless,
+  cause,
+  explanation,
+  scenario,
+}: Witness): WaitWitness {
+  return {
+    waitUs: toUs(waitNs),
+    victim,
+    nice,
+    unfinished: isUnfinished,
+    endless: isEndless,
+    cause,
+    explanation,
+    scenario: scenarioToJson(scenario),
+  };
 }
 
 /** A trial may have come from another machine, so only its candidate is believed. */
 export function retried(target: Target, { candidate }: Trial): Trial {
   const reason = whyOutside(target.envelope, candidate);
-  if (reason !== undefined) throw new InputError(`--queue: a worker sent a candidate from outside the envelope: ${reason}`);
+  if (reason !== undefined)
+    throw new InputError(`--queue: a worker sent a candidate from outside the envelope: ${reason}`);
   return evaluate(target, candidate);
 }
 
@@ -56,7 +75,11 @@ export function findingOf(target: Target, trial: Trial): Finding {
   const smaller = shrinkWait(target, trial);
   const shrunk = smaller === trial ? witness : waitWitness(witnessOf(target, smaller));
   const budgetUs = toUs(target.budgetNs ?? Infinity);
-  return { ...witness, shrunk, regressionTest: regressionTest(shrunk, budgetUs < shrunk.waitUs ? budgetUs : Math.floor(shrunk.waitUs / 2)) };
+  return {
+    ...witness,
+    shrunk,
+    regressionTest: regressionTest(shrunk, budgetUs < shrunk.waitUs ? budgetUs : Math.floor(shrunk.waitUs / 2)),
+  };
 }
 
 export function brokenProperty(target: Target, { violation, trial }: Breach): BrokenProperty {

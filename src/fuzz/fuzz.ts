@@ -7,7 +7,13 @@ import { PROPERTIES } from '../../properties/index.ts';
 import { duration, objectOf, oneOf, text } from '../json/values.ts';
 import { type EnvelopeOptions, envelopeShape, resolveEnvelope } from '../options/envelope-options.ts';
 import { parseOptions } from '../options/parse-options.ts';
-import { completePlatform, type Duration, type PlatformOptions, platformShape, resolvePlatform } from '../options/platform-options.ts';
+import {
+  completePlatform,
+  type Duration,
+  type PlatformOptions,
+  platformShape,
+  resolvePlatform,
+} from '../options/platform-options.ts';
 import { replayLine } from '../options/replay-line.ts';
 import { checkEffort, type Control, DEFAULT_SEED, type SearchOptions, searchShape } from '../options/search-options.ts';
 import { type BoundFields, boundFields, boundFor } from './bound.ts';
@@ -57,7 +63,12 @@ export async function fuzz(options: FuzzOptions = {}, control: Control = {}): Pr
   const parsed = checkEffort(parseOptions(fuzzSchema, options));
   const { platform, warnings } = completePlatform(await resolvePlatform(parsed));
   const target = defineTarget(platform, resolveEnvelope(parsed), parsed.budget);
-  const { seed = DEFAULT_SEED, runs = parsed.time === undefined ? DEFAULT_RUNS : Infinity, chains = DEFAULT_CHAINS, out } = parsed;
+  const {
+    seed = DEFAULT_SEED,
+    runs = parsed.time === undefined ? DEFAULT_RUNS : Infinity,
+    chains = DEFAULT_CHAINS,
+    out,
+  } = parsed;
   const search = new Search(target, seed, parsed.strategy ?? 'guided', runs);
   const runner = await openRunner(platform.kernel, parsed, control.onWarning ?? ((message) => warnings.push(message)));
   const afterJob = (): void => control.onProgress?.(progressOf(search));
@@ -71,7 +82,8 @@ export async function fuzz(options: FuzzOptions = {}, control: Control = {}): Pr
   const violations = [...search.breaches.values()].map((breach) => brokenProperty(target, breach));
   const bound = boundFields(boundFor(platform, target.envelope));
   const worst = findings[0] ?? null;
-  const passes = (limitUs: number | null): boolean => limitUs !== null && worst !== null && (worst.endless || worst.waitUs > limitUs);
+  const passes = (limitUs: number | null): boolean =>
+    limitUs !== null && worst !== null && (worst.endless || worst.waitUs > limitUs);
   const budgetUs = parsed.budget === undefined ? null : toUs(parsed.budget);
   return {
     ok: !passes(budgetUs) && !passes(bound.boundUs) && violations.length === 0,
@@ -84,7 +96,14 @@ export async function fuzz(options: FuzzOptions = {}, control: Control = {}): Pr
     boundBroken: passes(bound.boundUs),
     resumed,
     interrupted: control.signal?.aborted ?? false,
-    replay: replayLine(['fuzz'], { ...options, time: undefined, workers: undefined, queue: undefined, seed, runs: search.candidates || undefined }),
+    replay: replayLine(['fuzz'], {
+      ...options,
+      time: undefined,
+      workers: undefined,
+      queue: undefined,
+      seed,
+      runs: search.candidates || undefined,
+    }),
     warnings,
   };
 }
@@ -96,7 +115,12 @@ export function progressOf({ candidates, corpus }: Search): string {
 }
 
 /** Returns how many workloads were taken up from the corpus. */
-export async function searchWithCorpus(target: Target, search: Search, driving: Driving, folder?: string): Promise<number> {
+export async function searchWithCorpus(
+  target: Target,
+  search: Search,
+  driving: Driving,
+  folder?: string,
+): Promise<number> {
   const file = folder === undefined ? undefined : new CorpusFile(folder, target);
   const stored = file?.load() ?? [];
   for (const candidate of stored) {

@@ -14,7 +14,8 @@ export async function openRunner(
   warn: (message: string) => void,
 ): Promise<Runner> {
   if (queue !== undefined) {
-    if (!isBuiltIn(kernel)) throw new InputError('--queue: a job is only data, so a kernel of your own cannot go with it');
+    if (!isBuiltIn(kernel))
+      throw new InputError('--queue: a job is only data, so a kernel of your own cannot go with it');
     return (await import('./queue-runner.ts')).queueRunner(queue, warn);
   }
   // A kernel that was passed as a value has no file for a thread to load.

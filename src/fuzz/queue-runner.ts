@@ -21,10 +21,17 @@ export async function queueRunner(url: string, warn: (message: string) => void):
   // The client reconnects by itself; the watch below decides when that has taken too long.
   for (const emitter of [queue, events] as EventEmitter[]) emitter.setMaxListeners(0).on('error', () => undefined);
   await events.waitUntilReady();
-  if ((await queue.getWorkersCount()) === 0) warn(`no worker is connected yet. Start "schedspec worker --queue ${label}"`);
+  if ((await queue.getWorkersCount()) === 0)
+    warn(`no worker is connected yet. Start "schedspec worker --queue ${label}"`);
 
   const answersInTime = (): Promise<boolean> =>
-    Promise.race([queue.isPaused().then(() => true, () => false), setTimeout(OUTAGE_MS, false, { ref: false })]);
+    Promise.race([
+      queue.isPaused().then(
+        () => true,
+        () => false,
+      ),
+      setTimeout(OUTAGE_MS, false, { ref: false }),
+    ]);
   let isLost = false;
   const outage = (async (): Promise<never> => {
     while (await answersInTime()) await setTimeout(1_000, undefined, { signal: closing.signal });
@@ -42,7 +49,9 @@ export async function queueRunner(url: string, warn: (message: string) => void):
         return queued.waitUntilFinished(events).finally(() => unfinished.delete(queued));
       };
       const checked = finish().then(
-        (result) => jobResultSchema.safeParse(result).data ?? Promise.reject(new InputError('--queue: a worker sent a result that is not valid')),
+        (result) =>
+          jobResultSchema.safeParse(result).data ??
+          Promise.reject(new InputError('--queue: a worker sent a result that is not valid')),
         (error: Error) => Promise.reject(new InputError(`--queue: a worker could not run a job: ${error.message}`)),
       );
       return Promise.race([checked, outage]);
@@ -50,7 +59,7 @@ export async function queueRunner(url: string, warn: (message: string) => void):
     async close() {
       closing.abort();
       if (isLost) {
-        for (const client of [queue, events] as EventEmitter[]) (await client.client).disconnect();
+        for (const client of [queue, events]) (await client.client).disconnect();
         return;
       }
       // One that a worker holds cannot be removed, and expires after it has finished.

@@ -17,7 +17,11 @@ export interface WorkerOptions {
 const LOCK_MS = 4_000;
 
 /** Takes a search's jobs from Redis until `signal` aborts, and returns how many it ran. */
-export async function serveQueue(options: WorkerOptions, signal: AbortSignal, log: (message: string) => void): Promise<number> {
+export async function serveQueue(
+  options: WorkerOptions,
+  signal: AbortSignal,
+  log: (message: string) => void,
+): Promise<number> {
   const parsed = parseOptions(objectOf({ queue: text, workers: workers.optional() }), options);
   const { bullmq, connection, label } = await reachRedis(parsed.queue);
   const threads = parsed.workers ?? availableParallelism();

@@ -21,7 +21,12 @@ export async function reachRedis(url: string): Promise<Redis> {
   const bullmq = await import('bullmq').catch(() => {
     throw new InputError('--queue: it needs the package bullmq. Run "npm install bullmq@5"');
   });
-  const once = { url, connectTimeout: CONNECT_TIMEOUT_MS, commandTimeout: CONNECT_TIMEOUT_MS, retryStrategy: () => null };
+  const once = {
+    url,
+    connectTimeout: CONNECT_TIMEOUT_MS,
+    commandTimeout: CONNECT_TIMEOUT_MS,
+    retryStrategy: () => null,
+  };
   const probe = new bullmq.Queue(QUEUE_NAME, { connection: once });
   let cause: Error | undefined;
   probe.on('error', (error) => (cause ??= error));

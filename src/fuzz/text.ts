@@ -33,7 +33,10 @@ export const BOUND_BROKEN = block('BOUND BROKEN', 'a witness waits longer than t
 export function fuzzText(result: FuzzResult): string {
   const { worst, budgetUs, boundUs, replay } = result;
   const searched = `${result.candidates.toLocaleString('en-US')} candidates${result.interrupted ? ', then interrupted' : ''}`;
-  const bound = boundUs === null ? `No bound holds: ${result.whyNoBound}.` : `No wait can pass the derived bound of ${formatUs(boundUs)}.`;
+  const bound =
+    boundUs === null
+      ? `No bound holds: ${result.whyNoBound}.`
+      : `No wait can pass the derived bound of ${formatUs(boundUs)}.`;
   if (worst === null) return `${searched}, and the victim never waited. ${bound}`;
   const rows = result.findings.map((finding) => [finding.cause, formatWait(finding), finding.explanation]);
   const isOver = budgetUs !== null && (worst.endless || worst.waitUs > budgetUs);
@@ -41,7 +44,11 @@ export function fuzzText(result: FuzzResult): string {
   const proof = worst.endless ? ['the machine came back to an earlier state with the victim still waiting'] : [];
   return [
     table(['cause', 'longest wait', 'why'], rows),
-    block(isOver ? 'UNSAFE' : 'WORST', `${describeWait(worst)}${budget}`, [worst.explanation, ...proof, replayOf(worst, replay)]),
+    block(isOver ? 'UNSAFE' : 'WORST', `${describeWait(worst)}${budget}`, [
+      worst.explanation,
+      ...proof,
+      replayOf(worst, replay),
+    ]),
     ...result.violations.map((violation) => violationBlock(violation, replay)),
     result.boundBroken ? BOUND_BROKEN : `${searched}: a sample, so a longer wait may exist. ${bound}`,
   ].join('\n\n');

@@ -31,7 +31,15 @@ const burstSchema = z.strictObject({
 
 export const candidateSchema: z.ZodType<Candidate> = z.strictObject({
   actors: z
-    .array(z.strictObject({ nice, rtPriority: whole(0, 99), shares: whole(0, MAX_SHARES), delayUs: timeUs, bursts: z.array(burstSchema).min(1).max(MAX_BURSTS) }))
+    .array(
+      z.strictObject({
+        nice,
+        rtPriority: whole(0, 99),
+        shares: whole(0, MAX_SHARES),
+        delayUs: timeUs,
+        bursts: z.array(burstSchema).min(1).max(MAX_BURSTS),
+      }),
+    )
     .min(1)
     .max(MAX_ENVELOPE_TASKS),
   setupUs: timeUs,
@@ -61,7 +69,12 @@ const jobSchema: z.ZodType<Job> = z.strictObject({
 export const jobResultSchema: z.ZodType<JobResult> = z.strictObject({
   kept: z.array(trialSchema),
   last: trialSchema,
-  breaches: z.array(z.strictObject({ violation: z.strictObject({ property: z.string(), atUs: timeUs, message: z.string() }), trial: trialSchema })),
+  breaches: z.array(
+    z.strictObject({
+      violation: z.strictObject({ property: z.string(), atUs: timeUs, message: z.string() }),
+      trial: trialSchema,
+    }),
+  ),
 });
 
 export const targetSchema = z.strictObject({
@@ -88,10 +101,19 @@ export type Order = z.output<typeof orderSchema>;
 export function targetToData({ platform, envelope, budgetNs }: Target): TargetData {
   const hardware = hardwareToJson(platform.hardware);
   const { kernel, ...settings } = platform;
-  return { ...settings, kernel: kernel.base, hardware: typeof hardware === 'string' ? { extends: hardware } : hardware, envelope, budgetNs };
+  return {
+    ...settings,
+    kernel: kernel.base,
+    hardware: typeof hardware === 'string' ? { extends: hardware } : hardware,
+    envelope,
+    budgetNs,
+  };
 }
 
-export function targetFromData({ envelope, budgetNs, ...data }: TargetData, kernel: Kernel = KERNELS[data.kernel]): Target {
+export function targetFromData(
+  { envelope, budgetNs, ...data }: TargetData,
+  kernel: Kernel = KERNELS[data.kernel],
+): Target {
   const platform = { ...data, kernel, hardware: hardwareFromJson(data.hardware) };
   checkPlatform(platform);
   return defineTarget(platform, envelope, budgetNs);

@@ -24,7 +24,8 @@ export function rangeOf(end: Schema<number>): Schema<[least: number, most: numbe
       const ends = (typeof value === 'string' ? value.split('..') : [value]).map((part) => end.safeParse(part));
       const [least, most = least] = ends.map(({ data }) => data);
       const problem = ends.find(({ success }) => !success)?.error?.issues[0]?.message;
-      if (problem === undefined && ends.length <= 2 && (least as number) <= (most as number)) return [least as number, most as number];
+      if (problem === undefined && ends.length <= 2 && (least as number) <= (most as number))
+        return [least as number, most as number];
       context.addIssue({ code: 'custom', message: problem ?? `must be LEAST..MOST, not ${show(value)}` });
       return z.NEVER;
     })

@@ -46,6 +46,7 @@ export const searchShape = {
 };
 
 export function checkEffort<T extends { readonly runs?: number; readonly time?: number }>(parsed: T): T {
-  if (parsed.runs !== undefined && parsed.time !== undefined) throw new InputError('--runs and --time: give one or the other');
+  if (parsed.runs !== undefined && parsed.time !== undefined)
+    throw new InputError('--runs and --time: give one or the other');
   return parsed;
 }

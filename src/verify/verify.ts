@@ -10,11 +10,11 @@ import { faultOption } from '../options/fault-option.ts';
 import { parseOptions } from '../options/parse-options.ts';
 import { completePlatform, type PlatformOptions, platformShape, resolvePlatform } from '../options/platform-options.ts';
 import { replayLine } from '../options/replay-line.ts';
+import { DEFAULT_SEED } from '../options/search-options.ts';
 import { seed } from '../scenario/settings.ts';
 import { type ScenarioJson, scenarioToJson } from '../scenario/write-scenario.ts';
 
 export const DEFAULT_VERIFY_RUNS = 300;
-export const DEFAULT_SEED = 1;
 
 /** Whatever of the platform is given is pinned. The rest is generated. */
 export interface VerifyOptions extends PlatformOptions {

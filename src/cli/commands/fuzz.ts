@@ -16,6 +16,11 @@ export function addFuzzCommand(program: Command): void {
     const { fuzzText } = await import('../../fuzz/text.ts');
     result.warnings.forEach(warn);
     const isCutShort = result.interrupted && (result.budgetUs !== null || result.worst === null);
-    finish({ json }, result, () => fuzzText(result), !result.ok ? EXIT.violated : isCutShort ? EXIT.undecided : EXIT.ok);
+    finish(
+      { json },
+      result,
+      () => fuzzText(result),
+      !result.ok ? EXIT.violated : isCutShort ? EXIT.undecided : EXIT.ok,
+    );
   });
 }

@@ -13,7 +13,9 @@ export function addWorkerCommand(program: Command): void {
   addJsonFlag(command).action(async ({ json, ...options }: WorkerOptions & JsonFlag) => {
     const { serveQueue } = await import('../../fuzz/queue-worker.ts');
     const { printable } = await import('../../report/text.ts');
-    const jobs = await withControl(({ signal }) => serveQueue(options, signal, (message) => process.stderr.write(`${printable(message)}\n`)));
+    const jobs = await withControl(({ signal }) =>
+      serveQueue(options, signal, (message) => process.stderr.write(`${printable(message)}\n`)),
+    );
     finish({ json }, { jobs }, () => `${jobs} jobs done`);
   });
 }
