@@ -20,7 +20,8 @@ interface Variation {
 
 export interface Variant {
   readonly scenario: Scenario;
-  readonly victim: string;
+  /** Null if none of them waited. */
+  readonly victim: string | null;
   readonly waitNs: number;
 }
 
@@ -61,12 +62,14 @@ function applied(scenario: Scenario, { machine, offsets, jitters }: Variation): 
 /** Searches around a user's scenario. The first variant is the scenario as written. */
 export class VariationSearch {
   tried = 0;
+  events = 0;
   private readonly random: Random;
   private best: { readonly variation: Variation; readonly variant: Variant } | null = null;
 
   constructor(
     private readonly scenario: Scenario,
-    private readonly victims: readonly string[],
+    /** Null for every thread. */
+    private readonly victims: ReadonlySet<string> | null,
     seed: number,
   ) {
     this.random = new Random(seed);
@@ -79,9 +82,12 @@ export class VariationSearch {
   step(): { readonly variation: Variation; readonly variant: Variant } {
     const variation = this.nextVariation();
     const scenario = applied(this.scenario, variation);
-    const { threads } = simulate(scenario);
-    const waits = this.victims.map((victim) => ({ scenario, victim, waitNs: threads.get(victim)?.maxWaitNs ?? 0 }));
-    const variant = waits.reduce((a, b) => (b.waitNs > a.waitNs ? b : a));
+    const { threads, machine } = simulate(scenario);
+    let variant: Variant = { scenario, victim: null, waitNs: 0 };
+    for (const [victim, { maxWaitNs: waitNs }] of threads) {
+      if (waitNs > variant.waitNs && (this.victims?.has(victim) ?? true)) variant = { scenario, victim, waitNs };
+    }
+    this.events += machine.events;
     this.tried++;
     if (this.best === null || variant.waitNs > this.best.variant.waitNs) this.best = { variation, variant };
     return this.best;

@@ -1,6 +1,8 @@
 import type { Thread } from '../models/machine/thread.ts';
+import { broadcast } from '../models/observer.ts';
 import type { Scenario } from '../models/scenario.ts';
 import { Simulation } from '../models/simulation.ts';
+import type { Task } from '../models/task.ts';
 import { MS, SECOND } from '../models/time.ts';
 import { WaitProbe } from './anatomy.ts';
 import { scenarioOf, VICTIM } from './candidate.ts';
@@ -33,13 +35,8 @@ export function witnessScenario(target: Target, { candidate, endNs }: Trial): Sc
 /** Runs a scenario from the start, so that what is reported is what `run` will show. */
 export function examine(scenario: Scenario, victimName: string): Witness {
   const simulation = new Simulation(scenario);
+  const probe = runWithProbe(simulation, victimName);
   const victim = simulation.threads.get(victimName) as Thread;
-  const probe = new WaitProbe(
-    simulation.machine,
-    victim,
-    [...simulation.threads.values()].filter((thread) => thread !== victim),
-  );
-  simulation.run([probe]);
   const diagnosis = new Diagnosis(probe.longest, victim, simulation.machine.rq.tunables);
   return {
     scenario,
@@ -51,6 +48,24 @@ export function examine(scenario: Scenario, victimName: string): Witness {
     cause: diagnosis.cause,
     explanation: diagnosis.explain(),
   };
+}
+
+/** A victim that is forked is watched from then on. */
+function runWithProbe(simulation: Simulation, victimName: string): WaitProbe {
+  const { machine, threads } = simulation;
+  const probeOf = (victim: Thread): WaitProbe =>
+    new WaitProbe(
+      machine,
+      victim,
+      [...threads.values()].filter((thread) => thread !== victim),
+    );
+  const victim = threads.get(victimName);
+  let probe = victim && probeOf(victim);
+  const forked = (_: Task, child: Task): void => {
+    if (child.name === victimName) machine.rq.observer = broadcast([(probe = probeOf(child as Thread))]);
+  };
+  simulation.run([probe ?? { forked }]);
+  return probe as WaitProbe;
 }
 
 /** An endless wait is shown for longer than the search followed it. */

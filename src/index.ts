@@ -14,3 +14,9 @@ export { reproduce, type ReproduceOptions, type ReproduceResult } from './reprod
 export { type AdmissionResult, admit } from './admission/admit.ts';
 export { type DependenciesOptions, type DependenciesResult, findDependencies } from './dependencies/dependencies.ts';
 export { fuzz, type FuzzOptions, type FuzzResult } from './fuzz/fuzz.ts';
+export { audit } from './audit/audit.ts';
+export type { AuditOptions } from './audit/options.ts';
+export type { AuditResult } from './audit/result.ts';
+export { check, type CheckOptions, type CheckResult } from './check/check.ts';
+export { init, type InitOptions } from './check/init.ts';
+export type { Control } from './options/search-options.ts';

@@ -55,3 +55,9 @@ export function addSearchFlags(command: Command, defaultRuns: string): Command {
     .option('--corpus <dir>', 'keep the good workloads here, and resume from them')
     .option('--out <dir>', 'write the witnesses and their regression tests here');
 }
+
+export function addSummaryFlags(command: Command): Command {
+  return command
+    .option('--junit <file>', 'write the result as JUnit XML')
+    .option('--markdown <file>', 'write the result as a Markdown summary');
+}

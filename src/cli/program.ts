@@ -1,11 +1,14 @@
 import { Command } from 'commander';
 import { addAdmitCommand } from './commands/admit.ts';
+import { addAuditCommand } from './commands/audit.ts';
 import { addCalibrateCommand } from './commands/calibrate.ts';
+import { addCheckCommand } from './commands/check.ts';
 import { addConfirmCommand } from './commands/confirm.ts';
 import { addConformCommand } from './commands/conform.ts';
 import { addDependenciesCommand } from './commands/dependencies.ts';
 import { addFuzzCommand } from './commands/fuzz.ts';
 import { addImportCommand } from './commands/import.ts';
+import { addInitCommand } from './commands/init.ts';
 import { addInspectCommand } from './commands/inspect.ts';
 import { addProveCommand } from './commands/prove.ts';
 import { addReproduceCommand } from './commands/reproduce.ts';
@@ -18,10 +21,13 @@ export function createProgram(): Command {
   const program = new Command('schedspec')
     .description("An executable specification of Linux's CFS, of MCFS and of a real-time API for apps in a JVM")
     .exitOverride();
+  addCheckCommand(program);
+  addInitCommand(program);
   addRunCommand(program);
   addVerifyCommand(program);
   addProveCommand(program);
   addFuzzCommand(program);
+  addAuditCommand(program);
   addWorkerCommand(program);
   addInspectCommand(program);
   addImportCommand(program);

@@ -1,10 +1,7 @@
-import { evaluate } from '../../fuzz/evaluate.ts';
-import { breachesOf } from '../../fuzz/job.ts';
 import { DEFAULT_CHAINS, Search, STRATEGIES, type Strategy } from '../../fuzz/search.ts';
-import { defineTarget, type Target } from '../../fuzz/target.ts';
-import { formatNs, toUs } from '../../models/time.ts';
-import { PROPERTIES } from '../../properties/index.ts';
-import { duration, objectOf, oneOf, text } from '../json/values.ts';
+import { defineTarget } from '../../fuzz/target.ts';
+import { toUs } from '../../models/time.ts';
+import { duration, objectOf, oneOf } from '../json/values.ts';
 import { type EnvelopeOptions, envelopeShape, resolveEnvelope } from '../options/envelope-options.ts';
 import { parseOptions } from '../options/parse-options.ts';
 import {
@@ -17,13 +14,11 @@ import {
 import { replayLine } from '../options/replay-line.ts';
 import { checkEffort, type Control, DEFAULT_SEED, type SearchOptions, searchShape } from '../options/search-options.ts';
 import { type BoundFields, boundFields, boundFor } from './bound.ts';
-import { CorpusFile } from './corpus-file.ts';
-import { drive, type Driving } from './drive.ts';
 import { type BrokenProperty, brokenProperty, type Finding, findingOf, retried, saveFinding } from './findings.ts';
 import { openRunner } from './open-runner.ts';
+import { progressOf, searchWithCorpus } from './resume.ts';
 
 const DEFAULT_RUNS = 10_000;
-const SAVE_EVERY_MS = 1_000;
 
 export interface FuzzOptions extends PlatformOptions, EnvelopeOptions, SearchOptions {
   readonly budget?: Duration;
@@ -55,7 +50,6 @@ const fuzzSchema = objectOf({
   ...searchShape,
   budget: duration.optional(),
   strategy: oneOf(STRATEGIES).optional(),
-  out: text.optional(),
 });
 
 /** Searches an envelope for the victim's longest wait. */
@@ -106,37 +100,4 @@ export async function fuzz(options: FuzzOptions = {}, control: Control = {}): Pr
     }),
     warnings,
   };
-}
-
-export function progressOf({ candidates, corpus }: Search): string {
-  const [worst] = corpus.findings;
-  const wait = worst?.isEndless ? 'without end' : formatNs(worst?.waitNs ?? 0);
-  return `${candidates.toLocaleString('en-US')} candidates, ${corpus.trials.length} kept, longest wait ${wait}`;
-}
-
-/** Returns how many workloads were taken up from the corpus. */
-export async function searchWithCorpus(
-  target: Target,
-  search: Search,
-  driving: Driving,
-  folder?: string,
-): Promise<number> {
-  const file = folder === undefined ? undefined : new CorpusFile(folder, target);
-  const stored = file?.load() ?? [];
-  for (const candidate of stored) {
-    const trial = evaluate(target, candidate);
-    search.corpus.offer(trial);
-    search.noteBreaches(breachesOf(target, PROPERTIES, trial));
-  }
-  let savedAtMs = -Infinity;
-  const save = (): void => {
-    file?.save(search.corpus.trials.map(({ candidate }) => candidate));
-    savedAtMs = performance.now();
-  };
-  const afterJob = (): void => {
-    if (performance.now() - savedAtMs > SAVE_EVERY_MS) save();
-    driving.afterJob?.();
-  };
-  await drive(target, search, { ...driving, afterJob }).finally(save);
-  return stored.length;
 }

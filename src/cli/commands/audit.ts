@@ -1,0 +1,34 @@
+import type { Command } from 'commander';
+import type { AuditOptions } from '../../audit/options.ts';
+import type { SummaryFlags } from '../../summary/write.ts';
+import { withControl } from '../control.ts';
+import { addEnvelopeFlags, addJsonFlag, addPlatformFlags, addSearchFlags, addSummaryFlags } from '../flags.ts';
+import { EXIT, finish, type JsonFlag, warn } from '../output.ts';
+
+type Flags = AuditOptions & JsonFlag & SummaryFlags;
+
+export function addAuditCommand(program: Command): void {
+  const command = program
+    .command('audit')
+    .description('say which cut-rates are safe, for an envelope of workloads or for your own scenario')
+    .argument('[file]', 'a scenario, to audit in place of an envelope')
+    .requiredOption('--budget <time>', 'the longest wait that is acceptable')
+    .option('--victim <list>', "the scenario's tasks whose waits count (default: all)")
+    .option('--duration <time>', 'how long to simulate the scenario');
+  addEnvelopeFlags(addPlatformFlags(command, 'the cut-rates to judge, as in 1,2,4 or 1..32'));
+  addJsonFlag(addSummaryFlags(addSearchFlags(command, '2000 for each cut-rate; up to 200 for a scenario')));
+  command.action(async (scenario: string | undefined, { json, junit, markdown, ...options }: Flags) => {
+    const result = await withControl(async (control) =>
+      (await import('../../audit/audit.ts')).audit({ ...options, scenario }, control),
+    );
+    const [{ auditText }, { auditOutcome }, { auditSummary }, { writeSummaries }] = await Promise.all([
+      import('../../audit/text.ts'),
+      import('../../audit/outcome.ts'),
+      import('../../summary/sections.ts'),
+      import('../../summary/write.ts'),
+    ]);
+    result.warnings.forEach(warn);
+    finish({ json }, result, () => auditText(result), EXIT[auditOutcome(result)]);
+    await writeSummaries(auditSummary(result), { junit, markdown });
+  });
+}
