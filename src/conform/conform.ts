@@ -4,13 +4,15 @@ import { objectOf } from '../json/values.ts';
 import { parseOptions } from '../options/parse-options.ts';
 import { type PlatformOptions, platformShape, resolvePlatform } from '../options/platform-options.ts';
 import { loadScenario, type ScenarioSource } from '../scenario/load.ts';
+import { IDLE_PID } from '../trace/events.ts';
 import { inferChanges } from './infer-changes.ts';
 import { inferForks } from './infer-forks.ts';
 import { type LoadedSteps, loadSteps } from './load-steps.ts';
 import { replay } from './replay.ts';
 import { Roster } from './roster.ts';
-import { Stage } from './stage.ts';
+import { Stage, type TraceStyle } from './stage.ts';
 import { loadStart, type StartState } from './start.ts';
+import { isMarked, sightings, type Step } from './steps.ts';
 import { type CheckKind, type Counts, type Divergence, Tally } from './tally.ts';
 
 export interface ConformOptions extends PlatformOptions {
@@ -19,7 +21,7 @@ export interface ConformOptions extends PlatformOptions {
 }
 
 export interface Conformance extends Readonly<Counts> {
-  /** `undetermined` if the trace decides no check at all. */
+  /** `undetermined` if the trace decides no check at all, or if a thread that it never shows could explain every divergence. */
   readonly verdict: 'agrees' | 'diverged' | 'undetermined';
   readonly byCheck: Readonly<Record<CheckKind, Readonly<Counts>>>;
   readonly firstDivergence: Divergence | null;
@@ -27,6 +29,30 @@ export interface Conformance extends Readonly<Counts> {
 }
 
 const conformSchema = objectOf({ ...platformShape, start: z.custom<string | StartState>().optional() });
+
+/**
+ * Only an idle CPU shows that nobody waits. Otherwise a thread may starve from the first line to the last, and so never
+ * be named, while it holds `min_vruntime` back and shortens slices. Gives the line that would diverge without one.
+ */
+function replayPiece(piece: Step[], roster: Roster, style: TraceStyle, tally: Tally): number | undefined {
+  inferForks(piece, style.isModern);
+  const steps = inferChanges(piece, roster);
+  const trial = new Tally();
+  if (!steps.some((step) => sightings(step).some(({ pid }) => pid === IDLE_PID))) {
+    // A replay moves charges between its steps.
+    replay(
+      new Stage(
+        steps.map((step) => ({ ...step })),
+        roster,
+        style,
+        trial,
+        false,
+      ),
+    );
+  }
+  replay(new Stage(steps, roster, style, tally, trial.first !== null));
+  return trial.first?.line;
+}
 
 /** As `conform`, for a scenario that is already loaded. */
 export async function replayTrace(scenario: Scenario, traceFile: string, start?: StartState): Promise<Conformance> {
@@ -36,13 +62,15 @@ export async function replayTrace(scenario: Scenario, traceFile: string, start?:
 export function replaySteps(scenario: Scenario, loaded: LoadedSteps, start?: StartState): Conformance {
   const { pieces, style, signs, warnings } = loaded;
   const tally = new Tally();
-  pieces.forEach((steps, index) => {
-    const roster = new Roster(scenario, index === 0 ? start : undefined);
-    inferForks(steps, style.isModern);
-    replay(new Stage(inferChanges(steps, roster), roster, style, tally));
-  });
-  const isMarked = pieces.some((steps) => steps.some(({ kind }) => kind === 'store' || kind === 'change'));
-  if (tally.first && !isMarked && new Roster(scenario, start).hasChanges) {
+  const [doubtfulLine] = pieces.flatMap(
+    (steps, index) => replayPiece(steps, new Roster(scenario, index === 0 ? start : undefined), style, tally) ?? [],
+  );
+  if (doubtfulLine !== undefined && !tally.first) {
+    warnings.push(
+      `line ${doubtfulLine} diverges unless a thread waited unseen all along; record until the CPU has been idle once`,
+    );
+  }
+  if (tally.first && !pieces.flat().some(isMarked) && new Roster(scenario, start).hasChanges) {
     warnings.push(
       'the scenario changes priorities or groups, which a trace shows fully only with the probes of docs/conformance.md',
     );
@@ -55,7 +83,8 @@ export function replaySteps(scenario: Scenario, loaded: LoadedSteps, start?: Sta
     tally.total('divergences'),
     tally.total('undetermined'),
   ];
-  const verdict = divergences > 0 ? 'diverged' : checks > undetermined ? 'agrees' : 'undetermined';
+  const isDecided = checks > undetermined && doubtfulLine === undefined;
+  const verdict = divergences > 0 ? 'diverged' : isDecided ? 'agrees' : 'undetermined';
   return { verdict, checks, divergences, undetermined, byCheck: tally.byCheck, firstDivergence: tally.first, warnings };
 }
 

@@ -1,7 +1,7 @@
 import { attributesOf } from '../../models/workloads/task-spec.ts';
 import { FIRST_FAIR_PRIO, IDLE_PID, type ThreadRef } from '../trace/events.ts';
 import type { Roster } from './roster.ts';
-import { type Change, inferred, isSleep, sightings, type Step, withInserted } from './steps.ts';
+import { type Change, inferred, isMarked, isSleep, sightings, type Step, withInserted } from './steps.ts';
 
 interface Seen {
   readonly index: number;
@@ -62,10 +62,27 @@ function setScheduler({ thread, oldPrio, between }: Gap, roster: Roster): Extra[
   return [[first[0], inferred({ kind: 'may-change', pid }, first[1].at)], changeAt(last, pid, change, false)];
 }
 
+/** A thread that is never shown again may have been changed in any later turn of a caller. */
+function unshownChanges(steps: readonly Step[], roster: Roster): Extra[] {
+  if (steps.some(isMarked)) return [];
+  const extras: Extra[] = [];
+  const shown = new Set<number>();
+  let turn: Extra | undefined;
+  for (let index = steps.length - 1, step; (step = steps[index]); index--) {
+    for (const thread of sightings(step)) {
+      if (turn && !shown.has(thread.pid) && roster.mayBeChanged(thread))
+        extras.push([turn[0], inferred({ kind: 'may-change', pid: thread.pid }, turn[1].at)]);
+      shown.add(thread.pid);
+    }
+    if (step.kind === 'switch' && roster.mayChangeOthers(step.prev)) turn = [index, step];
+  }
+  return extras;
+}
+
 /** Adds the changes of priority that the trace shows only by their result: `sched_setscheduler`, and inheritance on 2.6.35. */
 export function inferChanges(steps: readonly Step[], roster: Roster): Step[] {
   const seen = new Map<number, Seen>();
-  const extras: Extra[] = [];
+  const extras = unshownChanges(steps, roster);
   const startOf = (pid: number): Seen => ({ index: -1, prio: roster.startPrio(pid), ownPrio: roster.startPrio(pid) });
   steps.forEach((step, index) => {
     if (step.kind === 'fork') {

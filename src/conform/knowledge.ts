@@ -20,6 +20,9 @@ export class Knowledge {
   /** A group in these was charged at a moment known only to the microsecond, so `min_vruntime` is never exact again. */
   private readonly blurred = new Set<FairQueue>();
 
+  /** With `hidesWaiters`, any queue may also hold a task that the trace never shows. */
+  constructor(readonly hidesWaiters: boolean) {}
+
   isKnown(entity: Entity): boolean {
     return !this.unknown.has(entity);
   }
@@ -85,12 +88,12 @@ export class Knowledge {
   }
 
   isBlindIn(queue: FairQueue): boolean {
-    return [...this.blind.values()].includes(queue);
+    return this.hidesWaiters || [...this.blind.values()].includes(queue);
   }
 
   /** Whether an unknown vruntime competes with any other. */
   get isBlind(): boolean {
-    return [...this.blind.values()].some(({ nrRunning }) => nrRunning > 1);
+    return this.hidesWaiters || [...this.blind.values()].some(({ nrRunning }) => nrRunning > 1);
   }
 
   /** After each operation. A stand-in that has left a queue may have raised its minimum too far. */

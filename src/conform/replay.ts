@@ -43,6 +43,7 @@ function replayTick(stage: Stage, { charge }: Step): void {
   stage.charges.always(charge, () => rq.tick());
   const isContest = current?.priority === 0 && rq.fair.taskCount > 1;
   decisions.notePreemption(isContest, rtDoubt.wasGuided || (isContest && decisions.isSliceOpen));
+  decisions.isReschedOpen ||= stage.knowledge.hidesWaiters && current?.priority === 0;
 }
 
 function apply(stage: Stage, step: Step): void {

@@ -15,6 +15,7 @@ export class Roster {
   private readonly specs = new Map<string, TaskSpec>();
   private readonly started: ReadonlyMap<number, StartTask>;
   private readonly yielders: ReadonlySet<TaskSpec | undefined>;
+  private readonly targets: ReadonlySet<TaskSpec | undefined>;
   private readonly changers: ReadonlySet<TaskSpec | undefined>;
 
   constructor(
@@ -30,6 +31,8 @@ export class Roster {
       new Set(scenario.tasks.filter((spec) => stepsOf(spec).some((step) => step.kind === kind)));
     this.yielders = taking('yield');
     this.changers = taking('setscheduler');
+    const steps = scenario.tasks.flatMap(stepsOf);
+    this.targets = new Set(steps.flatMap((step) => (step.kind === 'setscheduler' && this.specOf(step.task)) || []));
   }
 
   /** rt-app numbers its threads, and so does a fork. */
@@ -65,6 +68,10 @@ export class Roster {
 
   mayChangeOthers({ comm }: ThreadRef): boolean {
     return this.changers.has(this.specOf(comm));
+  }
+
+  mayBeChanged({ comm }: ThreadRef): boolean {
+    return this.targets.has(this.specOf(comm));
   }
 
   /** The first policy that the scenario can give this thread at this priority, or else the plain one. */

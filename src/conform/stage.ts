@@ -42,7 +42,7 @@ class PausingQueue extends RunQueue {
 export class Stage {
   readonly rq: PausingQueue;
   readonly position: Position;
-  readonly knowledge = new Knowledge();
+  readonly knowledge: Knowledge;
   readonly cast: Cast;
   readonly vruntimes: Vruntimes;
   readonly charges: Charges;
@@ -59,7 +59,9 @@ export class Stage {
     readonly roster: Roster,
     readonly style: TraceStyle,
     readonly tally: Tally,
+    hidesWaiters: boolean,
   ) {
+    this.knowledge = new Knowledge(hidesWaiters);
     const { scenario, start } = roster;
     const kernel = patchKernel(scenario.kernel, scenario.kernel.name, {
       exceedsRtRuntime: (usedNs) => this.rtDoubt.exceeds(scenario.kernel, usedNs, this.rq),

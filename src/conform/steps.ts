@@ -52,6 +52,11 @@ export function isSleep(step: Step): boolean {
   return step.kind === 'switch' && (step.state === 'asleep' || step.state === 'dead');
 }
 
+/** Whether the trace itself tells of a change of policy or group, as it does with probes. */
+export function isMarked(step: Step): boolean {
+  return step.kind === 'store' || (step.kind === 'change' && step.change.to !== 'inherited');
+}
+
 /** Puts each extra step before the step with its index. */
 export function withInserted(steps: readonly Step[], extras: readonly (readonly [number, Step])[]): Step[] {
   const before = new Map<number, Step[]>();

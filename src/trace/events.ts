@@ -69,6 +69,8 @@ export interface EventContext {
 export type EventOf<Kind extends EventBody['kind']> = EventBody & { readonly kind: Kind };
 export type TraceListener = (event: EventBody, at: EventContext) => void;
 
+/** A CPU's number has at most four digits. */
+export const MAX_CPUS = 10_000;
 export const IDLE_PID = 0;
 export const FIRST_FAIR_PRIO = 100;
 export const NICE_0_PRIO = 120;

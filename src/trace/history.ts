@@ -8,11 +8,11 @@ export class History {
   private readonly endNs = new Float64Array(CAPACITY);
   private readonly cpu = new Uint16Array(CAPACITY);
   private readonly threads: Thread[] = [];
-  private readonly open = new Map<number, { readonly thread: Thread; readonly startNs: number } | undefined>();
+  private readonly open: ({ readonly thread: Thread; readonly startNs: number } | undefined)[] = [];
   private count = 0;
 
   begin(thread: Thread, cpu: number, startNs: number): void {
-    this.open.set(cpu, { thread, startNs });
+    this.open[cpu] = { thread, startNs };
   }
 
   add({ thread, cpu, startNs, endNs }: Slice): void {
@@ -21,7 +21,7 @@ export class History {
     this.endNs[slot] = endNs;
     this.cpu[slot] = cpu;
     this.threads[slot] = thread;
-    this.open.set(cpu, undefined);
+    this.open[cpu] = undefined;
   }
 
   /** Who had the CPU for which a thread was queued, and for how long, the longest first. */
@@ -36,7 +36,7 @@ export class History {
         const overlapNs = Math.min(endNs, lastNs) - Math.max(startNs, firstNs);
         if (overlapNs > 0) totals.set(thread, (totals.get(thread) ?? 0) + overlapNs);
       };
-      const open = this.open.get(cpu);
+      const open = this.open[cpu];
       if (open) credit(open.thread, open.startNs, lastNs);
       for (let index = this.count - 1; index >= Math.max(0, this.count - CAPACITY); index--) {
         const slot = index % CAPACITY;

@@ -1,3 +1,4 @@
+import { wholeOf } from './digits.ts';
 import type { EventBody, LeavingState, ThreadRef } from './events.ts';
 
 /** Gives undefined for fields that do not fit the event. */
@@ -10,7 +11,7 @@ const COMM = `(.{0,${MAX_COMM_LENGTH}}?)`;
 const PRIO = String.raw`(-?\d{1,3})`;
 const PID = String.raw`(\d{1,10})`;
 /** Vendors' kernels append fields. */
-const END = String.raw`((?: \w+=\S*)*)$`;
+const END = String.raw`(?: \w+=\S*)*$`;
 
 const named = (prefix: string): string => `${prefix}comm=${COMM} ${prefix}pid=${PID} ${prefix}prio=${PRIO}`;
 const SHORT = String.raw`${COMM}:${PID} \[${PRIO}\]`;
@@ -20,10 +21,13 @@ const form = (source: string): RegExp => new RegExp(`^${source.replaceAll(' ', S
 const SWITCH = form(String.raw`${named('prev_')} prev_state=(\S+) (?:==> )?${named('next_')}${END}`);
 const SHORT_SWITCH = form(String.raw`${SHORT} \(?([\w|+]+)\)? ==> ${SHORT}$`);
 const THREAD = form(`${named('')}${END}`);
-const SHORT_WAKE = form(String.raw`${SHORT}((?:<[^>]*>)?(?: success=\d)? CPU:\d+)$`);
-const CHARGE = form(String.raw`comm=${COMM} pid=${PID} runtime=(\d+)(?: \[ns\])?(?: vruntime=(\d+)(?: \[ns\])?)?$`);
+const WAKE = form(String.raw`${named('')}(?= )(?: success=(\d))?(?:(?: \w+=\S*)*? target_cpu=(\d{1,4})\b)?${END}`);
+const SHORT_WAKE = form(String.raw`${SHORT}(?:<[^>]*>)?(?: success=(\d))? CPU:(\d{1,4})$`);
+const CHARGE = form(
+  String.raw`comm=${COMM} pid=${PID} runtime=(\d{1,15})(?: \[ns\])?(?: vruntime=(\d{1,20})(?: \[ns\])?)?$`,
+);
 const FORK = form(`(?:parent_)?comm=${COMM} (?:parent_)?pid=${PID} child_comm=${COMM} child_pid=${PID}${END}`);
-const MIGRATE = form(String.raw`${named('')} .*?dest_cpu=(\d+)`);
+const MIGRATE = form(String.raw`${named('')} .*?dest_cpu=(\d{1,4})\b`);
 const INHERIT = form(String.raw`comm=${COMM} pid=${PID} oldprio=-?\d+ newprio=${PRIO}${END}`);
 const POLICY_MARKER = form(String.raw`sched_set(attr|scheduler) pid=${PID} policy=(\w+) priority=${PRIO}$`);
 const NICE_MARKER = form(`setpriority pid=${PID} nice=${PRIO}$`);
@@ -38,7 +42,7 @@ export function commOf(name: string): string {
 }
 
 function thread(groups: Groups, first: number): ThreadRef {
-  return { comm: groups[first] ?? '', pid: Number(groups[first + 1]), prio: Number(groups[first + 2]) };
+  return { comm: groups[first] ?? '', pid: wholeOf(groups[first + 1]), prio: wholeOf(groups[first + 2]) };
 }
 
 /** The flag for "preempted" is one bit above a kernel's last state, so it moved between 256 and 4096. */
@@ -65,12 +69,11 @@ function parseSwitch(text: string): EventBody | undefined {
 
 function wakeParser(kind: 'waking' | 'wakeup' | 'wakeup-new'): PayloadParser {
   return (text) => {
-    const groups = THREAD.exec(text) ?? SHORT_WAKE.exec(text);
-    const rest = groups?.[4];
-    if (!groups || !rest || rest.endsWith('=')) return undefined;
-    const cpu = /(?:target_cpu=|CPU:)(\d+)/.exec(rest)?.[1];
-    const success = rest.includes('success=') ? !rest.includes('success=0') : undefined;
-    return { kind, thread: thread(groups, 1), targetCpu: cpu === undefined ? undefined : Number(cpu), success };
+    const groups = WAKE.exec(text) ?? SHORT_WAKE.exec(text);
+    if (!groups || text[text.length - 1] === '=') return undefined;
+    const success = groups[4] === undefined ? undefined : groups[4] !== '0';
+    const targetCpu = groups[5] === undefined ? undefined : wholeOf(groups[5]);
+    return { kind, thread: thread(groups, 1), targetCpu, success };
   };
 }
 
@@ -87,18 +90,18 @@ const exit: PayloadParser = () => ({ kind: 'interrupt-exit' });
 const MARKER_PARSERS = [
   parser(POLICY_MARKER, ([, call, pid, policy = '', priority]) => ({
     kind: 'set-policy',
-    pid: Number(pid),
+    pid: wholeOf(pid),
     policy,
-    priority: Number(priority),
+    priority: wholeOf(priority),
     setsNice: call === 'attr',
   })),
-  parser(NICE_MARKER, ([, pid, nice]) => ({ kind: 'set-nice', pid: Number(pid), nice: Number(nice) })),
-  parser(GROUP_MARKER, ([, pid, group = '']) => ({ kind: 'set-group', pid: Number(pid), group })),
+  parser(NICE_MARKER, ([, pid, nice]) => ({ kind: 'set-nice', pid: wholeOf(pid), nice: wholeOf(nice) })),
+  parser(GROUP_MARKER, ([, pid, group = '']) => ({ kind: 'set-group', pid: wholeOf(pid), group })),
 ];
 
 /** The probe is on a function that others call too. Only the run queue's own readings count. */
 export function parseClock(text: string): EventBody | undefined {
-  const reading = /^\(update_rq_clock\b.*clock=(\d+)$/.exec(text)?.[1];
+  const reading = /^\(update_rq_clock\b.*clock=(\d{1,20})$/.exec(text)?.[1];
   return reading === undefined ? undefined : { kind: 'clock', reading };
 }
 
@@ -114,24 +117,24 @@ export const PAYLOAD_PARSERS: ReadonlyMap<string, PayloadParser> = new Map(
     sched_waking: wakeParser('waking'),
     sched_wakeup: wakeParser('wakeup'),
     sched_wakeup_new: wakeParser('wakeup-new'),
-    sched_stat_runtime: parser(CHARGE, ([, comm = '', pid, runtime, vruntime]) => ({
+    sched_stat_runtime: parser(CHARGE, (groups) => ({
       kind: 'charge',
-      pid: Number(pid),
-      comm,
-      runtimeNs: Number(runtime),
-      vruntime,
+      comm: groups[1] ?? '',
+      pid: wholeOf(groups[2]),
+      runtimeNs: wholeOf(groups[3]),
+      vruntime: groups[4],
     })),
     sched_process_fork: parser(FORK, ([, , parent, childComm = '', child]) => ({
       kind: 'fork',
-      parentPid: Number(parent),
-      childPid: Number(child),
+      parentPid: wholeOf(parent),
+      childPid: wholeOf(child),
       childComm,
     })),
     sched_process_exit: parser(THREAD, (groups) => ({ kind: 'exit', thread: thread(groups, 1) })),
     sched_migrate_task: parser(MIGRATE, ([, , pid, , cpu]) => ({
       kind: 'migrate',
-      pid: Number(pid),
-      toCpu: Number(cpu),
+      pid: wholeOf(pid),
+      toCpu: wholeOf(cpu),
     })),
     sched_pi_setprio: parser(INHERIT, (groups) => ({ kind: 'inherit', thread: thread(groups, 1) })),
     hrtimer_expire_entry: parser(/function=([\w.]+)/, ([, handler = '']) => ({ kind: 'timer', handler })),

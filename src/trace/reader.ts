@@ -1,6 +1,7 @@
 import { InputError } from '../../models/input-error.ts';
 import { SECOND } from '../../models/time.ts';
-import type { EventBody, TraceListener } from './events.ts';
+import { wholeOf } from './digits.ts';
+import { type EventBody, MAX_CPUS, type TraceListener } from './events.ts';
 import { forEachLine } from './lines.ts';
 import { parseClock, parseMarker, PAYLOAD_PARSERS } from './payloads.ts';
 
@@ -28,8 +29,8 @@ export const WHAT_TO_ENABLE =
 
 /** Everything before the event: `comm-pid (tgid) [cpu] flags time:`, perf's `comm pid/tid [cpu] time:`, or `comm-pid 0d..3 time:`. */
 const CONTEXT =
-  /(?:\s(-1)|[-\s/](\d{1,10}))\s+(?:\([\s\d-]+\)\s*)?(?:\[(\d{1,4})\](?:\s+([A-Za-z.][\w.]{3,7}))?|(\d{1,4})([A-Za-z.][\w.]{3,7}))\s+(\d+)(?:[.,](\d{1,9}))?:\s+(?:\d+\s+)?(?:\w+:(?=\w+:))?(\w*)(:?)\s*/;
-const LOST = /^CPU:\s*(\d+) \[(?:LOST (?:\d+ )?EVENTS|(?:\d+ )?EVENTS DROPPED)\]|^#+ CPU (\d+) buffer started/;
+  /(?:\s(-1)|[-\s/](\d{1,10}))\s+(?:\([\s\d-]+\)\s*)?(?:\[(\d{1,4})\](?:\s+([A-Za-z.][\w.]{3,7}))?|(\d{1,4})([A-Za-z.][\w.]{3,7}))\s+(\d{1,20})(?:[.,](\d{1,9}))?:\s+(?:\d+\s+)?(?:\w+:(?=\w+:))?(\w*)(:?)\s*/;
+const LOST = /^CPU:\s*(\d{1,4}) \[(?:LOST (?:\d+ )?EVENTS|(?:\d+ )?EVENTS DROPPED)\]|^#+ CPU (\d{1,4}) buffer started/;
 /** Comments, the tools' preambles, and the frames of a stack trace. */
 const NO_EVENT = /^\s*(#|$|TRACE:|capturing trace|done$|version = \d|cpus=\d|CPU \d+ is empty|=> |[\da-f]+ .*\(.*\)$)/;
 
@@ -48,7 +49,7 @@ export class TraceReader {
   private outOfOrder = 0;
   private durationNs = 0;
   private origin: { readonly seconds: number; readonly fractionNs: number } | undefined;
-  private readonly lastTimeNs = new Map<number, number>();
+  private readonly lastTimeNs = new Float64Array(MAX_CPUS).fill(-Infinity);
   private readonly damaged = { count: 0, lines: [] as number[] };
 
   constructor(
@@ -69,7 +70,7 @@ export class TraceReader {
       const unread = damaged.count > 0 ? ` (${describeDamage(damaged)})` : '';
       throw new InputError(`there is no sched_switch event in it${unread}; ${WHAT_TO_ENABLE}`, { file });
     }
-    const cpuIds = [...this.lastTimeNs.keys()].sort((a, b) => a - b);
+    const cpuIds = [...this.lastTimeNs].flatMap((timeNs, cpu) => (timeNs > -Infinity ? cpu : []));
     const startSeconds = (origin.seconds * SECOND + origin.fractionNs) / SECOND;
     return { lines, switches, wakeups, cpuIds, startSeconds, durationNs, damaged, losses, outOfOrder };
   }
@@ -79,16 +80,16 @@ export class TraceReader {
     const parse = groups[10] ? PAYLOAD_PARSERS.get(name) : undefined;
     const event = parse ? parse(payload) : unlistedEvent(name, payload);
     if (!event && (parse || (!groups[10] && payload === ''))) return this.noteDamage();
-    const cpu = Number(groups[3] ?? groups[5]);
-    const timeNs = this.timeOf(Number(groups[7]), groups[8]);
-    if (timeNs < (this.lastTimeNs.get(cpu) ?? -Infinity)) this.outOfOrder++;
-    this.lastTimeNs.set(cpu, timeNs);
+    const cpu = wholeOf(groups[3] ?? groups[5]);
+    const timeNs = this.timeOf(wholeOf(groups[7]), groups[8]);
+    if (timeNs < (this.lastTimeNs[cpu] ?? -Infinity)) this.outOfOrder++;
+    this.lastTimeNs[cpu] = timeNs;
     if (timeNs > this.durationNs) this.durationNs = timeNs;
     if (!event) return;
     if (event.kind === 'switch') this.switches++;
     else if (event.kind === 'wakeup') this.wakeups++;
     else if (event.kind === 'lost') this.losses++;
-    const pid = Number(groups[1] ?? groups[2]);
+    const pid = wholeOf(groups[1] ?? groups[2]);
     this.listener(event, { line: this.lines, timeNs, cpu, pid, flags: groups[4] ?? groups[6] });
   }
 
@@ -98,7 +99,7 @@ export class TraceReader {
         'the timestamp is a count, not a time; record with `trace_clock` set to local, global, mono or boot';
       throw new InputError(reason, { file: this.file, line: this.lines });
     }
-    const fractionNs = Number(fraction) * (fraction.length === 6 ? 1000 : 10 ** (9 - fraction.length));
+    const fractionNs = wholeOf(fraction) * (fraction.length === 6 ? 1000 : 10 ** (9 - fraction.length));
     this.origin ??= { seconds, fractionNs };
     return (seconds - this.origin.seconds) * SECOND + fractionNs - this.origin.fractionNs;
   }
@@ -107,7 +108,7 @@ export class TraceReader {
     const lost = LOST.exec(text.trimStart());
     if (lost) {
       this.losses++;
-      this.notify({ kind: 'lost' }, Number(lost[1] ?? lost[2]));
+      this.notify({ kind: 'lost' }, wholeOf(lost[1] ?? lost[2]));
     } else if (!NO_EVENT.test(text)) {
       this.noteDamage();
     }

@@ -1,13 +1,15 @@
 import { createReadStream } from 'node:fs';
 import { pipeline, Readable, type Transform } from 'node:stream';
+import { StringDecoder } from 'node:string_decoder';
 import { constants, createGunzip, createInflate } from 'node:zlib';
 import { InputError } from '../../models/input-error.ts';
-import { detectEncoding } from '../io/encoding.ts';
+import { detectEncoding, type Encoding } from '../io/encoding.ts';
 import { fileError } from '../io/files.ts';
 
 type Bytes = AsyncIterable<Buffer>;
 
 const HEAD_BYTES = 512;
+const UTF8_MARK = Buffer.from('\ufeff');
 /** A compressed file that was cut short gives what it holds, as a plain one does. */
 const LENIENT = { finishFlush: constants.Z_SYNC_FLUSH, chunkSize: 64 * 1024 };
 
@@ -50,6 +52,12 @@ async function unpack(bytes: Bytes): Promise<Bytes> {
   return join(head, rest);
 }
 
+/** On UTF-8, `StringDecoder` is several times as fast as `TextDecoder`. */
+function decoderFor(encoding: Encoding): (chunk: Buffer) => string {
+  const [utf8, other] = [new StringDecoder('utf8'), new TextDecoder(encoding)];
+  return encoding === 'utf-8' ? (chunk) => utf8.write(chunk) : (chunk) => other.decode(chunk, { stream: true });
+}
+
 /**
  * The text of a file, or of standard input for `-`, in pieces. Bytes that do not decode become U+FFFD:
  * the kernel cuts names at 15 bytes, even inside a character, so they are no sign of a bad file.
@@ -60,8 +68,9 @@ export async function* streamText(file: string): AsyncGenerator<string> {
     const [head, rest] = await peek(await unpack(source));
     const binary = BINARY_FORMS.find(([pattern]) => pattern.test(head.toString('hex', 0, HEAD_BYTES)));
     if (binary) throw new InputError(binary[1], { file });
-    const decoder = new TextDecoder(detectEncoding(head));
-    for await (const chunk of join(head, rest)) yield decoder.decode(chunk, { stream: true });
+    const decode = decoderFor(detectEncoding(head));
+    const hasUtf8Mark = head.subarray(0, UTF8_MARK.length).equals(UTF8_MARK);
+    for await (const chunk of join(hasUtf8Mark ? head.subarray(UTF8_MARK.length) : head, rest)) yield decode(chunk);
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;
     if (code?.startsWith('Z_')) throw new InputError(`the compressed data is damaged: ${message}`, { file });

@@ -82,7 +82,7 @@ class Timeline {
   /** Switches away from a thread that was not known to run: events are missing, and the kernel did not say so. */
   gaps = 0;
   private readonly threads = new Map<number, Tracked>();
-  private readonly cpus = new Map<number, Cpu>();
+  private readonly cpus: Cpu[] = [];
   private readonly source = new WakeSource();
   private readonly idle: Tracked = { ...untracked(IDLE_PID), comm: '<idle>' };
 
@@ -102,17 +102,15 @@ class Timeline {
   }
 
   finish(endNs: number): void {
-    for (const [id, cpu] of this.cpus) this.endSlice(id, cpu, endNs, undefined);
+    this.cpus.forEach((cpu, id) => this.endSlice(id, cpu, endNs, undefined));
     for (const thread of this.threads.values()) {
       // On a CPU that was not traced, the thread may well have run.
-      if (thread.wait && this.cpus.has(queueOf(thread.wait))) this.listener.onWait?.(thread, thread.wait, endNs, false);
+      if (thread.wait && this.cpus[queueOf(thread.wait)]) this.listener.onWait?.(thread, thread.wait, endNs, false);
     }
   }
 
   private cpu(id: number): Cpu {
-    let cpu = this.cpus.get(id);
-    if (!cpu) this.cpus.set(id, (cpu = { running: undefined, wholeSinceNs: undefined, lastNs: 0 }));
-    return cpu;
+    return (this.cpus[id] ??= { running: undefined, wholeSinceNs: undefined, lastNs: 0 });
   }
 
   private byPid(pid: number): Tracked {

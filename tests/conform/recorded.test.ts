@@ -53,6 +53,23 @@ describe('the recorded traces', () => {
     expect(divergences).toBe(0);
     expect(undetermined).toBeLessThan(checks / 2);
   });
+
+  const replayLines = (name: string, from: number, to: number, options: ConformOptions = {}) =>
+    replay(name, { start: undefined, ...options }, recordedText(name).split('\n').slice(from, to).join('\n'));
+
+  it.each([
+    ['2.6.35/sleeper-monopoly-cut32', 453, 1243],
+    ['2.6.35/hackbench-alarm-cut1', 3891, 4097],
+    ['6.1/hackbench-alarm-cut16', 5765, 6559],
+  ])('a piece of %s through which a thread waits unseen is undetermined', async (name, from, to) => {
+    const { verdict, warnings } = await replayLines(name, from, to);
+    expect([verdict, warnings.join()]).toEqual(['undetermined', expect.stringMatching(/line \d+ .* waited unseen/)]);
+    expect((await replayLines(name, from, to, { cutRate: 2 })).verdict).toBe('diverged');
+  });
+
+  it('a piece that ends before it shows a demotion agrees', async () => {
+    expect((await replayLines('2.6.35/promoted-asleep-cut16', 594, 1440)).verdict).toBe('agrees');
+  });
 });
 
 describe.each(['2.6.35', '6.1'])('the check can fail, on %s', (kernel) => {
