@@ -38,6 +38,11 @@ export class WaitList {
     if (this.threads.length === 0) return;
     for (const thread of this.threads.splice(0)) machine.wake(thread);
   }
+
+  /** A wait queue inside the kernel, such as a pipe's or a socket's, adds each waiter at its head. */
+  wakeNewestFirst(machine: Machine): void {
+    while (this.threads.length > 0) machine.wake(this.threads.pop() as Thread);
+  }
 }
 
 export class Semaphore {

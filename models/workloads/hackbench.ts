@@ -69,7 +69,7 @@ export class Hackbench {
     const workers = this.spec.groups * HACKBENCH_TASKS_PER_GROUP;
     for (let worker = 0; worker < workers; worker++) yield* round.ready.wait(this.machine);
     round.hasStarted = true;
-    round.atStart.wakeAll(this.machine);
+    round.atStart.wakeNewestFirst(this.machine);
     for (let worker = 0; worker < workers; worker++) yield* round.exited.wait(this.machine);
   }
 
@@ -102,7 +102,7 @@ export class Hackbench {
       while (socket.messages >= socketCapacity) yield socket.writers.wait(machine);
       yield machine.timing.socketSendNs;
       socket.messages++;
-      socket.readers.wakeAll(machine);
+      socket.readers.wakeNewestFirst(machine);
     }
   }
 
@@ -114,7 +114,7 @@ export class Hackbench {
       while (socket.messages === 0) yield socket.readers.wait(machine);
       yield machine.timing.socketReceiveNs;
       // A full socket counts as writable again only when three quarters of it are free.
-      if (4 * --socket.messages <= socketCapacity) socket.writers.wakeAll(machine);
+      if (4 * --socket.messages <= socketCapacity) socket.writers.wakeNewestFirst(machine);
     }
   }
 }
