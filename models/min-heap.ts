@@ -1,14 +1,11 @@
 /** Small whole ids, ordered by a key and then by id. Typed arrays keep it free of allocation. */
 export class MinHeap {
   size = 0;
+  leastKey = Infinity;
   private keys = new Float64Array(16);
   private ids = new Int32Array(16);
   /** For each id, its position plus 1, or 0 if it is absent. */
   private places = new Int32Array(16);
-
-  get leastKey(): number {
-    return this.size === 0 ? Infinity : (this.keys[0] as number);
-  }
 
   get leastId(): number {
     return this.ids[0] as number;
@@ -27,8 +24,7 @@ export class MinHeap {
     if (id >= this.places.length) this.grow(2 * id);
     this.keys[this.size] = key;
     this.ids[this.size] = id;
-    this.size++;
-    this.rise(this.size - 1, this.size - 1);
+    this.rise(this.size, this.size++);
   }
 
   remove(id: number): void {
@@ -36,38 +32,44 @@ export class MinHeap {
     const last = --this.size;
     let hole = (places[id] as number) - 1;
     places[id] = 0;
-    if (hole === last) return;
-    // The hole sinks to a leaf and the last item rises from there: it rarely goes far, so this compares least.
-    for (let child = 2 * hole + 1; child < last; child = 2 * hole + 1) {
-      if (child + 1 < last && this.precedes(child + 1, keys[child] as number, ids[child] as number)) child++;
-      this.move(child, hole);
-      hole = child;
+    if (hole !== last) {
+      // The hole sinks to a leaf and the last item rises from there: it rarely goes far, so this compares least.
+      for (let child = 2 * hole + 1; child < last; child = 2 * hole + 1) {
+        const left = keys[child] as number;
+        const right = child + 1 < last ? (keys[child + 1] as number) : Infinity;
+        // Added as a number, since a processor cannot predict which child is less.
+        child += left === right ? +((ids[child + 1] as number) < (ids[child] as number)) : +(right < left);
+        const moved = ids[child] as number;
+        keys[hole] = keys[child] as number;
+        ids[hole] = moved;
+        places[moved] = hole + 1;
+        hole = child;
+      }
+      this.rise(last, hole);
     }
-    this.rise(last, hole);
+    if (last === 0) this.leastKey = Infinity;
   }
 
   /** Puts the item at `from` into `start`, or above it. */
   private rise(from: number, start: number): void {
-    const key = this.keys[from] as number;
-    const id = this.ids[from] as number;
+    const { keys, ids, places } = this;
+    const key = keys[from] as number;
+    const id = ids[from] as number;
     let hole = start;
-    for (; hole > 0 && !this.precedes((hole - 1) >> 1, key, id); hole = (hole - 1) >> 1)
-      this.move((hole - 1) >> 1, hole);
-    this.keys[hole] = key;
-    this.ids[hole] = id;
-    this.places[id] = hole + 1;
-  }
-
-  private precedes(at: number, key: number, id: number): boolean {
-    const ownKey = this.keys[at] as number;
-    return ownKey < key || (ownKey === key && (this.ids[at] as number) < id);
-  }
-
-  private move(from: number, to: number): void {
-    const id = this.ids[from] as number;
-    this.keys[to] = this.keys[from] as number;
-    this.ids[to] = id;
-    this.places[id] = to + 1;
+    while (hole > 0) {
+      const above = (hole - 1) >> 1;
+      const aboveKey = keys[above] as number;
+      const aboveId = ids[above] as number;
+      if (aboveKey < key || (aboveKey === key && aboveId < id)) break;
+      keys[hole] = aboveKey;
+      ids[hole] = aboveId;
+      places[aboveId] = hole + 1;
+      hole = above;
+    }
+    keys[hole] = key;
+    ids[hole] = id;
+    places[id] = hole + 1;
+    this.leastKey = keys[0] as number;
   }
 
   private grow(capacity: number): void {

@@ -1,4 +1,5 @@
 import { Machine } from './machine/machine.ts';
+import { settleShapes } from './machine/shapes.ts';
 import type { Thread } from './machine/thread.ts';
 import { broadcast, type Observer } from './observer.ts';
 import type { Scenario } from './scenario.ts';
@@ -6,6 +7,8 @@ import { Workload } from './workloads/workload.ts';
 
 /** A scenario on a machine, at time zero until it is run. */
 export class Simulation {
+  static readonly spares = settleShapes();
+
   readonly machine: Machine;
   readonly workload: Workload;
 

@@ -10,6 +10,9 @@ import type { TaskAttributes } from '../task.ts';
 import { Limits } from './limits.ts';
 import { type Routine, Thread } from './thread.ts';
 
+/** `Math.min` pays for telling -0 and NaN apart, and no time is either. */
+const earlier = (aNs: number, bNs: number): number => (aNs < bNs ? aNs : bNs);
+
 /** One CPU: a clock, timers and an event loop, which drive a run queue and pay the hardware's costs. */
 export class Machine {
   readonly rq: RunQueue;
@@ -113,15 +116,30 @@ export class Machine {
     return 0;
   }
 
+  /**
+   * Does a routine's work at once, if nothing else can happen before it ends. Otherwise the routine must yield it. The
+   * result is the same either way, and this spares a trip round the event loop.
+   */
+  worksThrough(lengthNs: number): boolean {
+    if (this.rq.needResched || this.nowNs + lengthNs >= earlier(this.endNs, this.nextInterruptNs)) return false;
+    this.events++;
+    if (lengthNs > 0) this.elapse(lengthNs);
+    return true;
+  }
+
   /** Runs up to and including the events at `endNs`. */
   runUntil(endNs: number): void {
     this.endNs = endNs;
     while (this.nowNs < endNs) {
       this.advance();
-      this.handleInterrupts();
+      if (this.nextInterruptNs <= this.nowNs) this.handleInterrupts();
       this.dispatch();
       if (this.events > this.limits.nextCheckAtEvents) this.limits.check();
     }
+  }
+
+  private get nextInterruptNs(): number {
+    return earlier(earlier(this.nextTickNs, this.rq.rt.bandwidth.periodEndNs), this.timers.leastKey);
   }
 
   private register(thread: Thread): Thread {
@@ -133,10 +151,10 @@ export class Machine {
   /** Moves the clock to the next thing that happens. */
   private advance(): void {
     const { rq, current } = this;
-    let untilNs = Math.min(this.endNs, this.timers.leastKey, rq.rt.bandwidth.periodEndNs);
-    if (rq.needResched) untilNs = Math.min(untilNs, this.heldUntilNs);
+    let untilNs = earlier(earlier(this.endNs, rq.rt.bandwidth.periodEndNs), this.timers.leastKey);
+    if (rq.needResched) untilNs = earlier(untilNs, this.heldUntilNs);
     if (current !== null) {
-      untilNs = Math.min(untilNs, this.nextTickNs, this.nowNs + current.workLeftNs);
+      untilNs = earlier(earlier(untilNs, this.nextTickNs), this.nowNs + current.workLeftNs);
     } else if (this.nextTickNs < untilNs) {
       // An idle CPU takes no ticks. They still count as events.
       const skipped = Math.ceil((untilNs - this.nextTickNs) / rq.tunables.tickNs);
@@ -168,7 +186,6 @@ export class Machine {
   private handleInterrupts(): void {
     const { rq, timers, timing } = this;
     const { bandwidth } = rq.rt;
-    if (Math.min(this.nextTickNs, timers.leastKey, bandwidth.periodEndNs) > this.nowNs) return;
     const wasPending = rq.needResched;
     if (rq.current === null) this.spend(timing.idleWakeNs);
     for (;;) {

@@ -96,11 +96,12 @@ export class Hackbench {
   private *send(round: Round, sockets: readonly Socket[]): Routine {
     const { machine } = this;
     const { socketCapacity } = machine.rq.kernel;
+    const { socketSendNs } = machine.timing;
     yield* this.getReady(round);
     for (let message = 0; message < MESSAGES * PAIRS; message++) {
       const socket = sockets[message % PAIRS] as Socket;
       while (socket.messages >= socketCapacity) yield socket.writers.wait(machine);
-      yield machine.timing.socketSendNs;
+      if (!machine.worksThrough(socketSendNs)) yield socketSendNs;
       socket.messages++;
       socket.readers.wakeNewestFirst(machine);
     }
@@ -109,10 +110,11 @@ export class Hackbench {
   private *receive(round: Round, socket: Socket): Routine {
     const { machine } = this;
     const { socketCapacity } = machine.rq.kernel;
+    const { socketReceiveNs } = machine.timing;
     yield* this.getReady(round);
     for (let message = 0; message < MESSAGES * PAIRS; message++) {
       while (socket.messages === 0) yield socket.readers.wait(machine);
-      yield machine.timing.socketReceiveNs;
+      if (!machine.worksThrough(socketReceiveNs)) yield socketReceiveNs;
       // A full socket counts as writable again only when three quarters of it are free.
       if (4 * --socket.messages <= socketCapacity) socket.writers.wakeNewestFirst(machine);
     }
