@@ -5,8 +5,11 @@
 import { bundle, withCoverage, withSwitches } from './bundle.js';
 import { NO_MUTANT, Suite } from './suite.js';
 
+/** Stryker's `TestStatus.Success`. */
+const PASSED = 0;
+
 /** Neighbouring mutants share one evaluation of the bundle, and so its compiled code. */
-const MUTANTS_PER_SUITE = 200;
+const MUTANTS_PER_SUITE = 400;
 
 /** A test has hung once its loops have gone round this much more than with no mutant. */
 const fuelFor = ({ burnt }) => 20 * burnt + 1_000_000;
@@ -18,7 +21,7 @@ function cpuMs() {
 
 class ResidentRunner {
   static inject = ['options'];
-  /** By id: what a test burns and takes with no mutant, and how many recent mutants it killed. */
+  /** By id: what a test burns, takes and reaches with no mutant, and how many recent mutants it killed. */
   tests = new Map();
   shared = null;
 
@@ -30,46 +33,39 @@ class ResidentRunner {
     return { reloadEnvironment: true };
   }
 
+  /** Runs every test with no mutant, to learn what it costs and which mutants it reaches. */
   async init() {
     this.script = await bundle(this.paths);
-    const suite = new Suite(withSwitches(this.script, () => false));
-    for (const id of suite.collect()) {
+    const suite = new Suite(withCoverage(this.script));
+    const ids = suite.collect();
+    this.reachedOnLoading = suite.takeReached();
+    for (const id of ids) {
       const startMs = cpuMs();
       const { failure, burnt } = await suite.attempt(id, NO_MUTANT);
       if (failure !== undefined) throw new Error(`"${id}" fails with no mutant: ${failure}`);
-      this.tests.set(id, { burnt, costMs: cpuMs() - startMs, credit: 0 });
+      this.tests.set(id, { burnt, costMs: cpuMs() - startMs, reached: suite.takeReached(), credit: 0 });
     }
   }
 
   async dryRun() {
-    const suite = new Suite(withCoverage(this.script));
-    const takeReached = () => {
-      const counts = {};
-      suite.run.reached.forEach((isReached, mutant) => isReached && (counts[mutant] = 1));
-      suite.run.reached.fill(0);
-      return counts;
-    };
-    const ids = suite.collect();
-    const mutantCoverage = { static: takeReached(), perTest: {} };
-    for (const id of ids) {
-      await suite.attempt(id, NO_MUTANT);
-      mutantCoverage.perTest[id] = takeReached();
-    }
-    const tests = ids.map((id) => ({ id, name: id, status: 0, timeSpentMs: this.tests.get(id).costMs }));
-    return { status: 'complete', tests, mutantCoverage };
+    const all = [...this.tests];
+    const tests = all.map(([id, { costMs }]) => ({ id, name: id, status: PASSED, timeSpentMs: costMs }));
+    const perTest = Object.fromEntries(all.map(([id, { reached }]) => [id, reached]));
+    return { status: 'complete', tests, mutantCoverage: { static: this.reachedOnLoading, perTest } };
   }
 
-  async mutantRun({ activeMutant, mutantActivation, testFilter = [...this.tests.keys()] }) {
+  async mutantRun({ activeMutant }) {
     const mutant = Number(activeMutant.id);
-    const ids = this.likeliestFirst(testFilter);
-    const verdict =
-      (mutantActivation === 'runtime' && (await this.onShared(mutant, ids))) || (await this.afresh(mutant, ids));
+    const ids = this.likeliestFirst([...this.tests.keys()]);
+    const reaching = ids.filter((id) => mutant in this.tests.get(id).reached);
+    let verdict = (await this.onShared(mutant, reaching)) ?? (await this.afresh(mutant, reaching));
+    if (verdict.id === undefined && mutant in this.reachedOnLoading) verdict = await this.afresh(mutant, ids);
     for (const test of this.tests.values()) test.credit *= 0.95;
-    if (verdict.id === undefined) return { status: 'survived', nrOfTests: ids.length };
+    if (verdict.id === undefined) return { status: 'survived', nrOfTests: verdict.nrOfTests };
     this.tests.get(verdict.id).credit++;
     if (verdict.hung) return { status: 'timeout', reason: `in ${verdict.id}` };
-    const nrOfTests = ids.indexOf(verdict.id) + 1;
-    return { status: 'killed', killedBy: [verdict.id], failureMessage: verdict.failure.slice(0, 300), nrOfTests };
+    const { id, failure, nrOfTests } = verdict;
+    return { status: 'killed', killedBy: [id], failureMessage: failure.slice(0, 300), nrOfTests };
   }
 
   /** The order changes only how soon a kill is found. */
@@ -94,7 +90,7 @@ class ResidentRunner {
     return undefined;
   }
 
-  /** For a mutant in code that runs as a module is loaded. */
+  /** With the mutant on while the modules load, too. */
   afresh(mutant, ids) {
     return this.firstFailure(new Suite(withSwitches(this.script, (id) => id === mutant)), mutant, ids);
   }
@@ -102,9 +98,9 @@ class ResidentRunner {
   async firstFailure(suite, mutant, ids) {
     for (const id of ids) {
       const { failure, hung } = await suite.attempt(id, mutant, fuelFor(this.tests.get(id)));
-      if (failure !== undefined) return { id, failure, hung };
+      if (failure !== undefined) return { id, failure, hung, nrOfTests: ids.indexOf(id) + 1 };
     }
-    return {};
+    return { nrOfTests: ids.length };
   }
 }
 

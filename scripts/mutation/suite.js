@@ -52,6 +52,15 @@ export class Suite {
     return [...this.#bodies.keys()];
   }
 
+  /** The mutants whose code has run since the last call, in the form that Stryker wants. */
+  takeReached() {
+    const { reached } = this.run;
+    const counts = {};
+    for (let mutant = reached.indexOf(1); mutant >= 0; mutant = reached.indexOf(1, mutant + 1)) counts[mutant] = 1;
+    reached.fill(0);
+    return counts;
+  }
+
   /** Gives the fuel that it burnt, and what it threw if it failed. A file is loaded when its first test is wanted. */
   async attempt(id, mutant, fuel = FULL_TANK) {
     Object.assign(this.run, { mutant, fuel: Math.min(fuel, FULL_TANK) });
