@@ -1,13 +1,12 @@
 import { InputError } from '../../models/input-error.ts';
 import type { Claim, Refusal } from '../../models/rt-api/calls.ts';
 import { rehearse } from '../../models/rt-api/rehearsal.ts';
-import type { Scenario } from '../../models/scenario.ts';
 import { US } from '../../models/time.ts';
-import { stepsOf } from '../../models/workloads/task-spec.ts';
 import { objectOf } from '../json/values.ts';
 import { parseOptions } from '../options/parse-options.ts';
 import { type PlatformOptions, platformShape, resolvePlatform } from '../options/platform-options.ts';
 import { loadScenario, type ScenarioSource } from '../scenario/load.ts';
+import { blindSpots } from './blind-spots.ts';
 
 export interface AppAdmission {
   readonly name: string;
@@ -21,33 +20,16 @@ export interface AppAdmission {
 }
 
 export interface AdmissionResult {
-  /** Whether every request fits. */
-  readonly ok: boolean;
+  /** `undecided` if every request fits, but the scenario has a blind spot. */
+  readonly verdict: 'admitted' | 'refused' | 'undecided';
   readonly apps: readonly AppAdmission[];
+  /** What the scenario does that the analysis does not count. */
+  readonly blindSpots: readonly string[];
   readonly warnings: readonly string[];
 }
 
 const ceilUs = (timeNs: number | null | undefined): number | null =>
   typeof timeNs === 'number' ? Math.ceil(timeNs / US) : null;
-
-/** What the scenario does later that an analysis at time zero cannot see. */
-function blindSpots({ tasks }: Scenario): string[] {
-  return tasks.flatMap((task) => {
-    const steps = stepsOf(task);
-    const requests = steps.filter((step) => step.kind === 'rtapi' && step.call === 'request');
-    const changes =
-      task.phases.some(({ scheduling }) => scheduling) ||
-      steps.some(({ kind }) => kind === 'setscheduler' || kind === 'fork');
-    return [
-      ...(requests.length > 1
-        ? [`only the first request of "${task.name}" is analysed; run the scenario to try the others`]
-        : []),
-      ...(changes
-        ? [`"${task.name}" forks or changes priorities outside the API, which the analysis does not count`]
-        : []),
-    ];
-  });
-}
 
 /** Says by response-time analysis whether each app of a scenario fits beside those before it. Nothing is simulated. */
 export async function admit(source: ScenarioSource, options: PlatformOptions = {}): Promise<AdmissionResult> {
@@ -65,5 +47,12 @@ export async function admit(source: ScenarioSource, options: PlatformOptions = {
     const responseNs = guarantees.find(({ app }) => app.name === name)?.responseNs;
     return { name, priority, status, reason, deadlineUs: ceilUs(budget?.deadlineNs), responseUs: ceilUs(responseNs) };
   });
-  return { ok: apps.every(({ status }) => status === 'ok'), apps, warnings: [...warnings, ...blindSpots(scenario)] };
+  const unseen = blindSpots(scenario);
+  const fits = apps.every(({ status }) => status === 'ok');
+  return {
+    verdict: !fits ? 'refused' : unseen.length > 0 ? 'undecided' : 'admitted',
+    apps,
+    blindSpots: unseen,
+    warnings,
+  };
 }

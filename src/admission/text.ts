@@ -2,7 +2,7 @@ import { formatUs } from '../../models/time.ts';
 import { printable, table } from '../report/text.ts';
 import type { AdmissionResult } from './admit.ts';
 
-export function admissionText({ apps }: AdmissionResult): string {
+export function admissionText({ apps, blindSpots }: AdmissionResult): string {
   const time = (timeUs: number | null): string => (timeUs === null ? '-' : formatUs(timeUs));
   const rows = apps.map(({ name, priority, deadlineUs, responseUs, status }) => {
     const verdict = status !== 'ok' ? 'refused' : responseUs === null ? 'let in, with no guarantee' : 'admitted';
@@ -15,6 +15,7 @@ export function admissionText({ apps }: AdmissionResult): string {
     table(['app', 'priority', 'deadline', 'response at most', 'verdict'], rows),
     '',
     ...refusals,
+    ...blindSpots.map((spot) => printable(`UNDECIDED  ${spot}`)),
     'The bounds hold while each app keeps to what it declared.',
   ].join('\n');
 }

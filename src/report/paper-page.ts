@@ -7,7 +7,7 @@ import { tally } from '../reproduce/text.ts';
 import { badge, bullets, figure, htmlTable, markup, type Markup, page } from './page.ts';
 import type { PaperPlot } from './paper-plots.ts';
 
-const TONES = { agrees: 'good', partly: 'open', disagrees: 'bad' } as const;
+const TONES = { agrees: 'good', partly: 'open', disagrees: 'bad', undecided: 'open' } as const;
 
 function verdictCell({ verdict, checks }: ClaimResult): Markup {
   return markup`${badge(verdict, TONES[verdict])}${bullets(checks.map(({ statement, holds }) => `${holds ? 'yes' : 'no'}: ${statement}`))}`;

@@ -12,8 +12,8 @@ export interface ClaimResult {
   readonly model: string;
   /** Linux 2.6.35 in QEMU, whatever kernel and hardware the model ran with. */
   readonly kernel: string;
-  /** Of the model on the paper: every check holds, some do, or none does. */
-  readonly verdict: 'agrees' | 'partly' | 'disagrees';
+  /** Of the model on the paper: every check holds, some do, or none does. Undecided if a run gave no figure. */
+  readonly verdict: 'agrees' | 'partly' | 'disagrees' | 'undecided';
   readonly checks: readonly Check[];
 }
 
@@ -22,7 +22,9 @@ export const NOT_MEASURED = 'Not measured';
 export function claim(
   parts: Omit<ClaimResult, 'verdict' | 'checks'>,
   tests: Readonly<Record<string, boolean>>,
+  isMeasured = true,
 ): ClaimResult {
+  if (!isMeasured) return { ...parts, verdict: 'undecided', checks: [] };
   const checks = Object.entries(tests).map(([statement, holds]) => ({ statement, holds }));
   const held = checks.filter(({ holds }) => holds).length;
   return { ...parts, verdict: held === checks.length ? 'agrees' : held > 0 ? 'partly' : 'disagrees', checks };

@@ -68,11 +68,12 @@ export function trialsOf(
   designs: Record<Trial['experiment'], Design>,
   seeds: readonly number[],
   cutRate: number,
+  lengthNs?: number,
 ): Trial[] {
   const mcfs = (rate: number): Scheme => `mcfs-${rate}`;
   const trials = (experiment: Trial['experiment'], schemes: readonly Scheme[]): Trial[] => {
     const { groups, durationNs } = designs[experiment];
-    const durationUs = toUs(durationNs);
+    const durationUs = toUs(lengthNs ?? durationNs);
     return groups.flatMap((load) =>
       schemes.flatMap((scheme) => seeds.map((seed) => ({ experiment, scheme, groups: load, seed, durationUs }))),
     );

@@ -18,8 +18,11 @@ interface Sample {
 /** One quantity by scheme and load. Where nothing was measured it is not a number, and so passes no test. */
 export class Figure {
   readonly points: readonly Spread[];
+  /** Whether every run gave a value. */
+  readonly isComplete: boolean;
 
   constructor(samples: readonly Sample[]) {
+    this.isComplete = samples.every(({ value }) => value !== null);
     const cells = new Map<string, Sample[]>();
     for (const sample of samples.filter(({ value }) => value !== null)) {
       const key = `${sample.scheme} ${sample.groups}`;
@@ -64,10 +67,8 @@ export class Figure {
 export interface Figures {
   readonly maxDelayUs: Figure;
   readonly meanDelayUs: Figure;
-  readonly alarmRoundUs: Figure;
   readonly prolongedUs: Figure;
   readonly bufferDelayUs: Figure;
-  readonly underruns: Figure;
   /** Hackbench's time beside the music player, and beside the alarm, over its median under CFS. */
   readonly musicSlowdown: Figure;
   readonly alarmSlowdown: Figure;
@@ -82,7 +83,8 @@ export function figureOf<T extends Pick<Run, 'scheme' | 'groups'>>(
 
 export function slowdownOf(runs: readonly Pick<Run, 'scheme' | 'groups' | 'roundUs'>[]): Figure {
   const rounds = figureOf(runs, ({ roundUs }) => roundUs);
-  return figureOf(runs, ({ roundUs, groups }) => (roundUs ?? NaN) / rounds.at('cfs', groups) || null);
+  const loaded = runs.filter(({ groups }) => groups > 0);
+  return figureOf(loaded, ({ roundUs, groups }) => (roundUs ?? NaN) / rounds.at('cfs', groups) || null);
 }
 
 export function figuresOf(runs: readonly Run[]): Figures {
@@ -91,10 +93,8 @@ export function figuresOf(runs: readonly Run[]): Figures {
   return {
     maxDelayUs: figureOf(alarm, (run) => run.maxDelayUs),
     meanDelayUs: figureOf(alarm, (run) => run.meanDelayUs),
-    alarmRoundUs: figureOf(alarm, (run) => run.roundUs),
     prolongedUs: figureOf(music, (run) => run.prolongedUs),
     bufferDelayUs: figureOf(music, (run) => run.bufferDelayUs),
-    underruns: figureOf(music, (run) => run.underruns),
     musicSlowdown: slowdownOf(music),
     alarmSlowdown: slowdownOf(alarm),
   };

@@ -36,6 +36,7 @@ function playback(figure: Figure, mcfs: Scheme): ClaimResult {
       'MCFS: at most 80 % of CFS at 15 groups': gainsAsMuch(gainAtMost(figure, mcfs), 2 / 3),
       'real-time: no silence in any run': figure.peak('rt', 'most') === 0,
     },
+    figure.isComplete,
   );
 }
 
@@ -55,6 +56,7 @@ function bufferDelay(figure: Figure, mcfs: Scheme): ClaimResult {
       'MCFS: at most 84 % of CFS at 15 groups': gainsAsMuch(gainAtMost(figure, mcfs), 28 / 40),
       'real-time: at most 1 s in every run': figure.peak('rt', 'most') <= NOTICEABLE_US,
     },
+    figure.isComplete,
   );
 }
 
@@ -73,6 +75,7 @@ function overhead({ musicSlowdown, alarmSlowdown }: Figures, mcfs: Scheme): Clai
       'MCFS: under 2 % at every load': worst(musicSlowdown, mcfs) < 0.02,
       'real-time: under 2 % at every load': worst(musicSlowdown, 'rt') < 0.02,
     },
+    musicSlowdown.isComplete,
   );
 }
 

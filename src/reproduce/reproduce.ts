@@ -2,9 +2,15 @@ import { availableParallelism } from 'node:os';
 import { HARDWARE } from '../../models/hardware/index.ts';
 import type { Platform } from '../../models/scenario.ts';
 import { makeFolder } from '../io/files.ts';
-import { flag, integer, objectOf, text } from '../json/values.ts';
+import { duration, flag, integer, objectOf, text } from '../json/values.ts';
 import { parseOptions } from '../options/parse-options.ts';
-import { completePlatform, type PlatformOptions, platformShape, resolvePlatform } from '../options/platform-options.ts';
+import {
+  completePlatform,
+  type Duration,
+  type PlatformOptions,
+  platformShape,
+  resolvePlatform,
+} from '../options/platform-options.ts';
 import { alarmClaims } from './alarm-claims.ts';
 import type { ClaimResult } from './claim.ts';
 import { DESIGNS, type Run, type Scheme, trialsOf } from './experiments.ts';
@@ -22,6 +28,8 @@ export interface ReproduceOptions extends PlatformOptions {
   readonly out?: string;
   /** Fewer loads and seeds, and shorter runs. */
   readonly quick?: boolean;
+  /** The length of every run, in place of the design's. */
+  readonly duration?: Duration;
   /** The first seed, and how many to use. */
   readonly seed?: number;
   readonly seeds?: number;
@@ -42,12 +50,22 @@ const reproduceSchema = objectOf({
   ...platformShape,
   out: text.optional(),
   quick: flag.optional(),
+  duration: duration.optional(),
   seed: integer(0, Number.MAX_SAFE_INTEGER - MOST_SEEDS).optional(),
   seeds: integer(1, MOST_SEEDS).optional(),
   workers: integer(1, 256).optional(),
 });
 
-export function judgeClaims(platform: Platform, runs: readonly Run[]): ClaimResult[] {
+/** A round begins with forks and goes on with messages, so a part of one is not a fair sample of the load. */
+function shortRunWarnings(runs: readonly Run[]): string[] {
+  const short = runs.filter(({ groups, roundUs }) => groups > 0 && roundUs === null).length;
+  if (short === 0) return [];
+  return [
+    `in ${short} of ${runs.length} runs hackbench finished no round, so the verdicts rest on too little; give a longer --duration`,
+  ];
+}
+
+function judgeClaims(platform: Platform, runs: readonly Run[]): ClaimResult[] {
   const figures = figuresOf(runs);
   const mcfs: Scheme = `mcfs-${platform.cutRate}`;
   return [
@@ -71,7 +89,7 @@ export async function reproduce(
   if (out !== undefined) makeFolder(out);
   const design = DESIGNS[parsed.quick ? 'quick' : 'full'];
   const seeds = Array.from({ length: parsed.seeds ?? design.seeds }, (_, index) => seed + index);
-  const trials = trialsOf(design, seeds, platform.cutRate);
+  const trials = trialsOf(design, seeds, platform.cutRate, parsed.duration);
   let done = 0;
   const runs = await runTrials(platform, trials, workers, () => onProgress?.(++done, trials.length));
   const { kernel, hardware, cutRate } = platform;
@@ -82,7 +100,7 @@ export async function reproduce(
     seeds,
     claims: judgeClaims(platform, runs),
     runs,
-    warnings,
+    warnings: [...warnings, ...shortRunWarnings(runs)],
   };
   if (out !== undefined) (await import('./write.ts')).writeReproduction(out, result, platform);
   return result;

@@ -3,7 +3,8 @@ import type { ReproduceResult } from './reproduce.ts';
 
 export function tally({ claims }: ReproduceResult): string {
   const count = (verdict: string): number => claims.filter((claim) => claim.verdict === verdict).length;
-  return `The model agrees with ${count('agrees')} of the paper's ${claims.length} claims, partly with ${count('partly')}, and disagrees with ${count('disagrees')}`;
+  const open = count('undecided') > 0 ? `; it leaves ${count('undecided')} undecided` : '';
+  return `The model agrees with ${count('agrees')} of the paper's ${claims.length} claims, partly with ${count('partly')}, and disagrees with ${count('disagrees')}${open}`;
 }
 
 export function reproduceText(result: ReproduceResult, page: string): string {

@@ -3,6 +3,8 @@ import type { PlatformOptions } from '../../options/platform-options.ts';
 import { addJsonFlag, addPlatformFlags } from '../flags.ts';
 import { EXIT, finish, type JsonFlag, warn } from '../output.ts';
 
+const EXIT_CODES = { admitted: EXIT.ok, refused: EXIT.violated, undecided: EXIT.undecided };
+
 export function addAdmitCommand(program: Command): void {
   const command = program
     .command('admit')
@@ -16,7 +18,7 @@ export function addAdmitCommand(program: Command): void {
       ]);
       const result = await admit(file, options);
       result.warnings.forEach(warn);
-      finish({ json }, result, () => admissionText(result), result.ok ? EXIT.ok : EXIT.violated);
+      finish({ json }, result, () => admissionText(result), EXIT_CODES[result.verdict]);
     },
   );
 }

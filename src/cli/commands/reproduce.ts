@@ -17,6 +17,7 @@ export function addReproduceCommand(program: Command): void {
     .description("run the paper's experiments, and judge its claims")
     .option('--out <dir>', 'where to write index.html and the data files', 'reports/paper')
     .option('--quick', 'fewer loads and seeds, and shorter runs')
+    .option('--duration <time>', 'the length of every run, such as 239s for the whole song')
     .option('--seed <n>', 'the first seed (default: 1)')
     .option('--seeds <n>', 'how many seeds (default: 3, or 2 with --quick)')
     .option('--workers <n>', 'threads to run on (default: one for each core)');
