@@ -35,7 +35,7 @@ export interface JobResult {
   readonly breaches: readonly Breach[];
 }
 
-export function runJob(target: Target, properties: readonly Property[], job: Job): JobResult {
+export function runJob(target: Target, job: Job): JobResult {
   const random = new Random(job.seed);
   const draw = new Draw(target, random);
   const bars = new Map(job.bars);
@@ -60,7 +60,7 @@ export function runJob(target: Target, properties: readonly Property[], job: Job
   return {
     kept: trials,
     last: current as Trial,
-    breaches: trials.flatMap((trial) => breachesOf(target, properties, trial)),
+    breaches: trials.flatMap((trial) => breachesOf(target, target.properties, trial)),
   };
 }
 

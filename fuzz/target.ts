@@ -3,12 +3,16 @@ import { SECOND } from '../models/time.ts';
 import { type Tunables, tunablesOf } from '../models/tunables.ts';
 import { starvationBound } from '../properties/bounds/starvation.ts';
 import type { Envelope } from '../properties/envelope.ts';
+import { PROPERTIES } from '../properties/index.ts';
+import type { Property } from '../properties/property.ts';
 
 /** What a search is about, with the limits that follow from it. */
 export interface Target {
   readonly platform: Platform;
   readonly envelope: Envelope;
   readonly budgetNs: number | null;
+  /** They watch each workload that the search keeps. */
+  readonly properties: readonly Property[];
   readonly tunables: Tunables;
   /** How long a candidate may take to set up its wait. */
   readonly setupNs: number;
@@ -20,7 +24,12 @@ export interface Target {
 
 const LONGEST_HORIZON_NS = 7 * 86_400 * SECOND;
 
-export function defineTarget(platform: Platform, envelope: Envelope, budgetNs: number | null = null): Target {
+export function defineTarget(
+  platform: Platform,
+  envelope: Envelope,
+  budgetNs: number | null = null,
+  properties = PROPERTIES,
+): Target {
   const tunables = tunablesOf(platform);
   const { cutRate, latencyNs, tickNs } = tunables;
   const plainBoundNs = starvationBound(platform, { ...envelope, allow: [] }).boundNs;
@@ -36,6 +45,7 @@ export function defineTarget(platform: Platform, envelope: Envelope, budgetNs: n
     platform,
     envelope,
     budgetNs,
+    properties,
     tunables,
     setupNs,
     horizonNs: Math.ceil(Math.min(horizonNs, LONGEST_HORIZON_NS)),

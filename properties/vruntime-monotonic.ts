@@ -64,7 +64,8 @@ export class MonotonicWatcher implements Observer {
 
   private see(entity: Entity): void {
     const fallNs = record(readingAt(this.vruntimes, entity.id), entity.originNs, entity.vruntimeNs);
-    if (fallNs > 0) this.judge.violate(`the vruntime of "${entity.name}" fell by ${fallNs} ns`);
+    // Written so that a vruntime that is not a number fails too.
+    if (!(fallNs <= 0)) this.judge.violate(`the vruntime of "${entity.name}" fell by ${fallNs} ns`);
   }
 
   private seeMinimum(queue: FairQueue): void {

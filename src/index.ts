@@ -20,3 +20,5 @@ export type { AuditResult } from './audit/result.ts';
 export { check, type CheckOptions, type CheckResult } from './check/check.ts';
 export { init, type InitOptions } from './check/init.ts';
 export type { Control } from './options/search-options.ts';
+export { defineKernel, type KernelDefinition } from './extend/define-kernel.ts';
+export { defineProperty, type PropertyDefinition } from './extend/define-property.ts';

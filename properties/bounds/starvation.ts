@@ -11,8 +11,11 @@ export type Bound = { readonly boundNs: number } | { readonly boundNs: null; rea
 /** 2.6.35's two-step weighting can be off by this much real time in one charge. */
 const WEIGHTING_ERROR_NS = 32;
 
-/** The bound for the rules of the built-in kernel that `platform.kernel` is, or is a patch of. */
-export function starvationBound(given: Platform, envelope: Envelope): Bound {
+/**
+ * The bound for the rules of the built-in kernel that `platform.kernel` is, or is a patch of. The derivation holds for
+ * any sleeper credit that is the same for all tasks.
+ */
+export function starvationBound(given: Platform, envelope: Envelope, creditNs?: number): Bound {
   const platform = { ...given, kernel: KERNELS[given.kernel.base] };
   const { contextSwitchNs, interruptNs, clockResolutionNs } = platform.hardware.timing;
   if (envelope.allow.length > 0)
@@ -20,7 +23,7 @@ export function starvationBound(given: Platform, envelope: Envelope): Bound {
   if (clockResolutionNs > 1 && clockResolutionNs > contextSwitchNs + interruptNs) {
     return { boundNs: null, reason: 'the clock is so coarse that a task can be picked and preempted without a charge' };
   }
-  const terms = new Terms(platform, envelope);
+  const terms = new Terms(platform, envelope, creditNs);
   const lostShare = terms.lossPerChargeNs * terms.chargesPerNs;
   if (lostShare >= 1)
     return { boundNs: null, reason: 'charges can be so short and so many that rounding loses all of them' };
@@ -45,11 +48,12 @@ class Terms {
   constructor(
     private readonly platform: Platform,
     private readonly envelope: Envelope,
+    creditNs?: number,
   ) {
     const { latencyNs, nrLatency, tickNs, cutRate } = tunablesOf(platform);
     const { tasks, leastNice, minRunNs } = envelope;
     this.others = tasks - 1;
-    this.creditNs = latencyNs / 2;
+    this.creditNs = creditNs ?? latencyNs / 2;
     this.isPaper = platform.kernel.base === 'paper';
     // A next buddy passes the victim only by preempting a third task.
     this.hasBuddies = !this.isPaper && (tasks >= nrLatency || (platform.kernel.base === '6.1' && tasks >= 3));

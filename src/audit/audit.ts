@@ -1,6 +1,7 @@
 import { InputError } from '../../models/input-error.ts';
 import { toUs } from '../../models/time.ts';
-import { boundFields } from '../fuzz/bound.ts';
+import { propertiesWith } from '../extend/plugin.ts';
+import { boundFields, examineKernel } from '../fuzz/bound.ts';
 import { saveWitness, waitWitness } from '../fuzz/findings.ts';
 import { envelopeShape, resolveEnvelope } from '../options/envelope-options.ts';
 import { flagName, parseOptions } from '../options/parse-options.ts';
@@ -21,6 +22,7 @@ export async function audit({ scenario, ...options }: AuditOptions, control: Con
   const parsed = checkEffort(parseOptions(auditSchema, options));
   const warnings: string[] = [];
   const subject = await subjectOf(scenario, parsed, warnings, control);
+  await examineKernel(subject.platform.kernel);
   const { seed = DEFAULT_SEED, runs, budget, out, cutRate: rates = [subject.platform.cutRate] } = parsed;
   const { signal } = control;
   const deadlineMs = performance.now() + (parsed.time ?? 0) / 1e6;
@@ -73,7 +75,11 @@ async function subjectOf(
       'this is for an envelope, and a scenario is given',
     );
     const durationNs = parsed.duration === undefined ? {} : { durationNs: parsed.duration };
-    return scenarioSubject(loadScenario(source, { ...given, ...durationNs }), parsed.victim);
+    return scenarioSubject(
+      loadScenario(source, { ...given, ...durationNs }),
+      await propertiesWith(parsed.plugin),
+      parsed.victim,
+    );
   }
   refuse(['victim', 'duration'], 'this is for a scenario, and none is given');
   const complete = completePlatform(given);

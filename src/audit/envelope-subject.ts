@@ -6,8 +6,9 @@ import { defineScenario, type Platform } from '../../models/scenario.ts';
 import { formatNs, SECOND } from '../../models/time.ts';
 import { alarmTask } from '../../models/workloads/alarm.ts';
 import type { Envelope } from '../../properties/envelope.ts';
+import { propertiesWith } from '../extend/plugin.ts';
 import { brokenProperty, retried } from '../fuzz/findings.ts';
-import { openRunner } from '../fuzz/open-runner.ts';
+import { openRunner, type RunnerOptions } from '../fuzz/open-runner.ts';
 import { progressOf, searchWithCorpus } from '../fuzz/resume.ts';
 import type { SearchOptions } from '../options/search-options.ts';
 import type { Subject } from './subject.ts';
@@ -19,9 +20,10 @@ export async function envelopeSubject(
   platform: Platform,
   envelope: Envelope,
   budgetNs: number,
-  options: Pick<SearchOptions, 'workers' | 'queue' | 'chains' | 'corpus'>,
+  options: RunnerOptions & Pick<SearchOptions, 'chains' | 'corpus'>,
   warn: (message: string) => void,
 ): Promise<Subject> {
+  const properties = await propertiesWith(options.plugin);
   const runner = await openRunner(platform.kernel, options, warn);
   let previous: { readonly target: Target; readonly search: Search } | undefined;
   return {
@@ -31,7 +33,7 @@ export async function envelopeSubject(
     showcase: showcaseOf(platform, envelope),
     warnings: [],
     async search(cutRate, { seed, timeNs, runs = timeNs === undefined ? DEFAULT_RUNS : Infinity, signal, onProgress }) {
-      const target = defineTarget({ ...platform, cutRate }, envelope, budgetNs);
+      const target = defineTarget({ ...platform, cutRate }, envelope, budgetNs, properties);
       const search = new Search(target, seed, 'guided', runs);
       const carried = previous === undefined ? [] : carryOver(previous.search.corpus, previous.target, target);
       for (const trial of carried) search.corpus.offer(trial);

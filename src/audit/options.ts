@@ -2,12 +2,13 @@ import type { z } from 'zod';
 import { duration, listOf, objectOf, type Schema, text } from '../json/values.ts';
 import { type EnvelopeOptions, envelopeShape, rangeOf } from '../options/envelope-options.ts';
 import { type Duration, type PlatformOptions, platformShape } from '../options/platform-options.ts';
+import { type PluginOptions, pluginShape } from '../options/plugin-option.ts';
 import { type SearchOptions, searchShape } from '../options/search-options.ts';
 import type { ScenarioSource } from '../scenario/load.ts';
 import { cutRate } from '../scenario/settings.ts';
 
 /** `runs` is for each cut-rate, and `time` is for all of them together. */
-export interface AuditOptions extends Omit<PlatformOptions, 'cutRate'>, EnvelopeOptions, SearchOptions {
+export interface AuditOptions extends Omit<PlatformOptions, 'cutRate'>, PluginOptions, EnvelopeOptions, SearchOptions {
   /** The longest wait that is acceptable. */
   readonly budget: Duration;
   /** One or several, as in `4`, `[1, 2, 4]` or `"1..8,16"`. */
@@ -43,5 +44,5 @@ export const auditShape = {
   ...searchShape,
 };
 
-export const auditSchema = objectOf({ ...platformShape, ...auditShape, cutRate: cutRates.optional() });
+export const auditSchema = objectOf({ ...platformShape, ...pluginShape, ...auditShape, cutRate: cutRates.optional() });
 export type ParsedAudit = z.output<typeof auditSchema>;

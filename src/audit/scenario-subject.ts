@@ -7,7 +7,7 @@ import type { Scenario } from '../../models/scenario.ts';
 import { formatNs } from '../../models/time.ts';
 import { instanceNames, type TaskSpec } from '../../models/workloads/task-spec.ts';
 import { type Envelope, envelopesOf, whyOutsideEnvelopes } from '../../properties/envelope.ts';
-import { PROPERTIES } from '../../properties/index.ts';
+import type { Property } from '../../properties/property.ts';
 import { watchRun } from '../../properties/watch.ts';
 import { hint } from '../json/suggest.ts';
 import { findDeadlock } from '../run/stalls.ts';
@@ -20,7 +20,11 @@ const DEFAULT_RUNS = 200;
 const DEFAULT_EVENTS = 20_000_000;
 
 /** The victims are tasks or instances by name. With none, every task is one. */
-export function scenarioSubject({ scenario, warnings }: LoadedScenario, victimNames: readonly string[] = []): Subject {
+export function scenarioSubject(
+  { scenario, warnings }: LoadedScenario,
+  properties: readonly Property[],
+  victimNames: readonly string[] = [],
+): Subject {
   const victims =
     victimNames.length === 0 ? null : new Set(victimNames.flatMap((name) => threadsNamed(scenario, name)));
   const whose = victims === null ? 'every task' : victimNames.map((name) => `"${name}"`).join(', ');
@@ -35,13 +39,14 @@ export function scenarioSubject({ scenario, warnings }: LoadedScenario, victimNa
       words: `${formatNs(scenario.durationNs)} of the scenario as written`,
     },
     warnings,
-    search: (cutRate, effort) => searchAround({ ...scenario, cutRate }, victims, effort),
+    search: (cutRate, effort) => searchAround({ ...scenario, cutRate }, properties, victims, effort),
     close: async () => undefined,
   };
 }
 
 async function searchAround(
   scenario: Scenario,
+  properties: readonly Property[],
   victims: ReadonlySet<string> | null,
   effort: Effort,
 ): Promise<Searched> {
@@ -59,7 +64,7 @@ async function searchAround(
     await setImmediate();
   } while (!isDone() && !effort.signal?.aborted);
   const { scenario: variant, victim } = search.worst;
-  const { simulation, violations } = watchRun(variant, PROPERTIES);
+  const { simulation, violations } = watchRun(variant, properties);
   return {
     witness: victim === null ? null : examine(variant, victim),
     candidates: search.tried,

@@ -7,6 +7,7 @@ import type { AuditResult, Verdict } from '../audit/result.ts';
 import { duration, objectOf } from '../json/values.ts';
 import { parseOptions } from '../options/parse-options.ts';
 import { type Duration, type PlatformOptions, platformShape, resolvePlatform } from '../options/platform-options.ts';
+import { type PluginOptions, pluginShape } from '../options/plugin-option.ts';
 import { type Control, searchShape } from '../options/search-options.ts';
 import { prove, type ProveResult } from '../prove/prove.ts';
 import { hardwareToJson } from '../scenario/hardware-file.ts';
@@ -16,7 +17,7 @@ import { verify, type VerifyResult } from '../verify/verify.ts';
 import { CONFIG_FILE, readConfig } from './config.ts';
 
 /** Each beats the config. */
-export interface CheckOptions extends PlatformOptions {
+export interface CheckOptions extends PlatformOptions, PluginOptions {
   readonly budget?: Duration;
   readonly seed?: number;
   readonly workers?: number;
@@ -38,6 +39,7 @@ export interface CheckResult {
 
 const checkSchema = objectOf({
   ...platformShape,
+  ...pluginShape,
   budget: duration.optional(),
   seed: searchShape.seed,
   workers: searchShape.workers,
@@ -55,7 +57,7 @@ export async function check(
   parseOptions(checkSchema, options);
   if (!existsSync(file)) throw new InputError('there is no such config. "schedspec init" writes one', { file });
   const config = readConfig(file);
-  const { budget, seed, workers, ...flags } = defined(options);
+  const { budget, seed, workers, plugin = config.own.plugin, ...flags } = defined(options);
   const sysctl = config.platform.sysctl && flags.sysctl && { sysctl: { ...config.platform.sysctl, ...flags.sysctl } };
   const { scenario } = config.audit;
   const given = { ...config.platform, ...flags, ...sysctl };
@@ -63,13 +65,13 @@ export async function check(
   const cutRate = cutRateSchema.parse(platform.cutRate ?? DEFAULT_PLATFORM.cutRate);
 
   // The audit goes first: it has the most settings to refuse, and Ctrl-C can stop it.
-  const auditOptions = { ...platform, ...config.audit, ...defined({ budget, seed, workers }) };
+  const auditOptions = { ...platform, ...config.audit, ...defined({ plugin, budget, seed, workers }) };
   const audited = await audit({ ...auditOptions, cutRate: asRanges([...config.cutRates, cutRate]) }, control);
   const { onProgress } = control;
   const verified =
     audited.interrupted || config.verify === null
       ? null
-      : await verify({ ...platform, ...config.verify, ...defined({ seed }) }, onProgress);
+      : await verify({ ...platform, ...config.verify, ...defined({ plugin, seed }) }, onProgress);
   const proved =
     audited.interrupted || config.prove === null ? null : await prove({ ...platform, ...config.prove }, onProgress);
   const outcome = worstOutcome([

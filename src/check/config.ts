@@ -8,6 +8,7 @@ import { parseJson } from '../json/parse.ts';
 import { plainValue, read } from '../json/read.ts';
 import { duration, objectOf, text } from '../json/values.ts';
 import { type PlatformOptions, platformShape } from '../options/platform-options.ts';
+import { type PluginOptions, pluginShape } from '../options/plugin-option.ts';
 import type { ProveOptions } from '../prove/prove.ts';
 import { formatVersion } from '../scenario/format-version.ts';
 import { type VerifyOptions, verifyShape } from '../verify/verify.ts';
@@ -18,6 +19,7 @@ export const configSchema = objectOf({
   $schema: text.optional(),
   version: formatVersion,
   ...platformShape,
+  ...pluginShape,
   verify: objectOf(verifyShape).optional(),
   prove: objectOf({ timeout: duration.optional() }).optional(),
   audit: objectOf({ ...auditShape, cutRates: cutRates.optional(), scenario: text.optional() }),
@@ -29,6 +31,7 @@ export const configSchema = objectOf({
 /** The values as the file has them, which is how the commands take them. Paths start from the working folder. */
 export interface Config {
   readonly platform: PlatformOptions;
+  readonly own: PluginOptions;
   /** Null for a part that is skipped. */
   readonly verify: VerifyOptions | null;
   readonly prove: ProveOptions | null;
@@ -53,6 +56,7 @@ export function readConfig(file: string): Config {
     checked.skip?.includes(name) ? null : ((given[name] ?? {}) as Values);
   return {
     platform: pick(given, Object.keys(platformShape), ['kernel', 'hardware']),
+    own: pick(given, ['plugin'], ['plugin']),
     verify: part('verify'),
     prove: part('prove'),
     audit: pick(

@@ -25,6 +25,10 @@ export function addPlatformFlags(command: Command, cutRateHelp = 'divide vruntim
     .option('--hardware <profile>', 'ideal, nexus-one, qemu, or a file', parseHardware);
 }
 
+export function addPluginFlag(command: Command): Command {
+  return command.option('--plugin <file>', 'a module that exports properties of your own');
+}
+
 export function addEnvelopeFlags(command: Command): Command {
   return command
     .option('--tasks <n>', 'how many tasks, the victim included (default: 2)')

@@ -8,7 +8,6 @@ import type { Target } from '../../fuzz/target.ts';
 import { type Witness, witnessOf, witnessScenario } from '../../fuzz/witness.ts';
 import { InputError } from '../../models/input-error.ts';
 import { toUs } from '../../models/time.ts';
-import { PROPERTIES } from '../../properties/index.ts';
 import type { Violation } from '../../properties/watch.ts';
 import { writeJson, writeWhole } from '../io/files.ts';
 import { type ScenarioJson, scenarioToJson } from '../scenario/write-scenario.ts';
@@ -83,7 +82,7 @@ export function findingOf(target: Target, trial: Trial): Finding {
 }
 
 export function brokenProperty(target: Target, { violation, trial }: Breach): BrokenProperty {
-  const property = PROPERTIES.filter(({ name }) => name === violation.property);
+  const property = target.properties.filter(({ name }) => name === violation.property);
   const smallest = shrink(target, trial, (tried) => breachesOf(target, property, tried).length > 0);
   const [breach] = breachesOf(target, property, smallest);
   return { ...(breach?.violation ?? violation), scenario: scenarioToJson(witnessScenario(target, smallest)) };

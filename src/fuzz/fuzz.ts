@@ -1,6 +1,7 @@
 import { DEFAULT_CHAINS, Search, STRATEGIES, type Strategy } from '../../fuzz/search.ts';
 import { defineTarget } from '../../fuzz/target.ts';
 import { toUs } from '../../models/time.ts';
+import { propertiesWith } from '../extend/plugin.ts';
 import { duration, objectOf, oneOf } from '../json/values.ts';
 import { type EnvelopeOptions, envelopeShape, resolveEnvelope } from '../options/envelope-options.ts';
 import { parseOptions } from '../options/parse-options.ts';
@@ -11,16 +12,17 @@ import {
   platformShape,
   resolvePlatform,
 } from '../options/platform-options.ts';
+import { type PluginOptions, pluginShape } from '../options/plugin-option.ts';
 import { replayLine } from '../options/replay-line.ts';
 import { checkEffort, type Control, DEFAULT_SEED, type SearchOptions, searchShape } from '../options/search-options.ts';
-import { type BoundFields, boundFields, boundFor } from './bound.ts';
+import { type BoundFields, boundFields, boundFor, examineKernel } from './bound.ts';
 import { type BrokenProperty, brokenProperty, type Finding, findingOf, retried, saveFinding } from './findings.ts';
 import { openRunner } from './open-runner.ts';
 import { progressOf, searchWithCorpus } from './resume.ts';
 
 const DEFAULT_RUNS = 10_000;
 
-export interface FuzzOptions extends PlatformOptions, EnvelopeOptions, SearchOptions {
+export interface FuzzOptions extends PlatformOptions, PluginOptions, EnvelopeOptions, SearchOptions {
   readonly budget?: Duration;
   readonly strategy?: Strategy;
 }
@@ -46,6 +48,7 @@ export interface FuzzResult extends BoundFields {
 
 const fuzzSchema = objectOf({
   ...platformShape,
+  ...pluginShape,
   ...envelopeShape,
   ...searchShape,
   budget: duration.optional(),
@@ -56,7 +59,8 @@ const fuzzSchema = objectOf({
 export async function fuzz(options: FuzzOptions = {}, control: Control = {}): Promise<FuzzResult> {
   const parsed = checkEffort(parseOptions(fuzzSchema, options));
   const { platform, warnings } = completePlatform(await resolvePlatform(parsed));
-  const target = defineTarget(platform, resolveEnvelope(parsed), parsed.budget);
+  const target = defineTarget(platform, resolveEnvelope(parsed), parsed.budget, await propertiesWith(parsed.plugin));
+  await examineKernel(platform.kernel);
   const {
     seed = DEFAULT_SEED,
     runs = parsed.time === undefined ? DEFAULT_RUNS : Infinity,

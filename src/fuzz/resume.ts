@@ -3,7 +3,6 @@ import { breachesOf } from '../../fuzz/job.ts';
 import type { Search } from '../../fuzz/search.ts';
 import type { Target } from '../../fuzz/target.ts';
 import { formatNs } from '../../models/time.ts';
-import { PROPERTIES } from '../../properties/index.ts';
 import { CorpusFile } from './corpus-file.ts';
 import { drive, type Driving } from './drive.ts';
 
@@ -27,7 +26,7 @@ export async function searchWithCorpus(
   for (const candidate of stored) {
     const trial = evaluate(target, candidate);
     search.corpus.offer(trial);
-    search.noteBreaches(breachesOf(target, PROPERTIES, trial));
+    search.noteBreaches(breachesOf(target, target.properties, trial));
   }
   let savedAtMs = -Infinity;
   const save = (): void => {

@@ -1,7 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import { type Job, type JobResult, runJob } from '../../fuzz/job.ts';
 import type { Target } from '../../fuzz/target.ts';
-import { PROPERTIES } from '../../properties/index.ts';
 
 /** Somewhere to run jobs. */
 export interface Runner {
@@ -18,7 +17,7 @@ export function inProcessRunner(): Runner {
       const result = previous.then(async () => {
         await setImmediate();
         signal.throwIfAborted();
-        return runJob(target, PROPERTIES, job);
+        return runJob(target, job);
       });
       previous = result.catch(() => undefined);
       return result;

@@ -11,10 +11,11 @@ export function createPool(threads: number): Piscina<ThreadTask, JobResult> {
   return new Piscina({ filename, minThreads: threads, maxThreads: threads, concurrentTasksPerWorker: 2 });
 }
 
-export function threadRunner(threads: number): Runner {
+export function threadRunner(threads: number, pluginFile?: string): Runner {
   const pool = createPool(threads);
   return {
-    run: (target, job) => pool.run({ order: orderOf(target, job), kernelFile: fileOfKernel(target.platform.kernel) }),
+    run: (target, job) =>
+      pool.run({ order: orderOf(target, job), kernelFile: fileOfKernel(target.platform.kernel), pluginFile }),
     close: () => pool.destroy(),
   };
 }

@@ -1,14 +1,13 @@
-import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import { z } from 'zod';
 import { InputError } from '../../models/input-error.ts';
 import { KERNELS } from '../../models/kernels/index.ts';
 import { type Kernel, KERNEL_NAMES } from '../../models/kernels/kernel.ts';
+import type { KernelDefinition } from '../extend/define-kernel.ts';
+import { fromModule, MODULE_PATH } from '../extend/definition.ts';
 import type { Schema } from '../json/values.ts';
 import { kernelName } from '../scenario/settings.ts';
 
-const MODULE_PATH = /\.[cm]?[jt]s$/;
 const filesOfKernels = new WeakMap<Kernel, string>();
 
 function isKernel(value: unknown): value is Kernel {
@@ -31,22 +30,14 @@ export const kernelOption: Schema<Kernel | string> = z
   })
   .meta({ anyOf: [{ enum: KERNEL_NAMES }, { type: 'string', pattern: MODULE_PATH.source }] });
 
-/** The default export of a module that the user has named. */
-export async function importDefault(file: string): Promise<unknown> {
-  if (!existsSync(file)) throw new InputError('cannot read it: no such file or directory', { file });
-  try {
-    return ((await import(pathToFileURL(file).href)) as { default?: unknown }).default;
-  } catch (error) {
-    throw new InputError(`cannot load it: ${error instanceof Error ? error.message : String(error)}`, { file });
-  }
-}
-
 export async function loadKernel(option: Kernel | string, folder = '.'): Promise<Kernel> {
   if (typeof option !== 'string') return option;
   const file = resolve(folder, option);
-  const kernel = await importDefault(file);
-  if (!isKernel(kernel))
-    throw new InputError('its default export is not a kernel. Make one with defineKernel', { file });
+  const { defineKernel } = await import('../extend/define-kernel.ts');
+  const kernel = await fromModule(file, ({ default: given }) => {
+    if (given === undefined) throw new InputError('it has no default export, which must define the kernel');
+    return isKernel(given) ? given : defineKernel(given as KernelDefinition);
+  });
   filesOfKernels.set(kernel, file);
   return kernel;
 }

@@ -16,10 +16,10 @@ function words(option: string, value: unknown): string[] {
 /** The command that does again what these options did. */
 export function replayLine(command: readonly string[], options: object): string {
   const given = Object.entries(options).filter(([, value]) => value !== undefined && value !== false);
-  // A kernel that was passed as a value has no file that a command could name.
+  // A kernel or a plugin that was passed as a value has no file that a command could name.
   const named = given.map(([option, value]) => [
     option,
-    option === 'kernel' && typeof value === 'object' ? value.name : value,
+    typeof value !== 'object' ? value : option === 'kernel' ? value.name : option === 'plugin' ? 'FILE' : value,
   ]);
   return ['schedspec', ...command, ...named.flatMap(([option, value]) => words(option, value))]
     .map(shellWord)

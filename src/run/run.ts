@@ -7,6 +7,7 @@ import { duration, flag, objectOf, text } from '../json/values.ts';
 import { faultOption } from '../options/fault-option.ts';
 import { parseOptions } from '../options/parse-options.ts';
 import { type Duration, type PlatformOptions, platformShape, resolvePlatform } from '../options/platform-options.ts';
+import { type PluginOptions, pluginShape } from '../options/plugin-option.ts';
 import { loadScenario, type ScenarioSource } from '../scenario/load.ts';
 import { seed } from '../scenario/settings.ts';
 import { TraceFile } from '../trace/trace-file.ts';
@@ -14,7 +15,7 @@ import { TraceWriter } from '../trace/writer.ts';
 import { CallLog } from './call-log.ts';
 import { type RunResult, runResult } from './result.ts';
 
-export interface RunOptions extends PlatformOptions {
+export interface RunOptions extends PlatformOptions, PluginOptions {
   readonly duration?: Duration;
   /** Whether the properties watch. They do by default. */
   readonly check?: boolean;
@@ -30,6 +31,7 @@ export interface RunOptions extends PlatformOptions {
 
 const runSchema = objectOf({
   ...platformShape,
+  ...pluginShape,
   duration: duration.optional(),
   check: flag.optional(),
   seed: seed.optional(),
@@ -49,7 +51,8 @@ export async function run(source: ScenarioSource, options: RunOptions = {}): Pro
   const { kernel } = loaded.scenario;
   const scenario = { ...loaded.scenario, kernel: parsed.fault ? withFault(kernel, parsed.fault) : kernel };
   // The properties bring their generators, which an unchecked run need not wait for.
-  const properties = parsed.check === false ? [] : (await import('../../properties/index.ts')).PROPERTIES;
+  const properties =
+    parsed.check === false ? [] : await (await import('../extend/plugin.ts')).propertiesWith(parsed.plugin);
   const trace = parsed.trace === undefined ? undefined : new TraceFile(parsed.trace);
   const [calls, inversions] = [new CallLog(), new Inversions()];
   const watched = watchRun(scenario, properties, (simulation) => [

@@ -2,13 +2,14 @@ import type { z } from 'zod';
 import type { Fault } from '../../properties/faults/fault.ts';
 import { FAULTS, withFault } from '../../properties/faults/index.ts';
 import type { Space } from '../../properties/generators/platforms.ts';
-import { PROPERTIES } from '../../properties/index.ts';
 import type { Property } from '../../properties/property.ts';
 import { type SampledProperty, sampleProperty } from '../../properties/sample.ts';
-import { integer, listOf, objectOf, oneOf } from '../json/values.ts';
+import { propertiesWith } from '../extend/plugin.ts';
+import { integer, listOf, objectOf, oneOf, text } from '../json/values.ts';
 import { faultOption } from '../options/fault-option.ts';
 import { parseOptions } from '../options/parse-options.ts';
 import { completePlatform, type PlatformOptions, platformShape, resolvePlatform } from '../options/platform-options.ts';
+import { type PluginOptions, pluginShape } from '../options/plugin-option.ts';
 import { replayLine } from '../options/replay-line.ts';
 import { DEFAULT_SEED } from '../options/search-options.ts';
 import { seed } from '../scenario/settings.ts';
@@ -17,7 +18,7 @@ import { type ScenarioJson, scenarioToJson } from '../scenario/write-scenario.ts
 export const DEFAULT_VERIFY_RUNS = 300;
 
 /** Whatever of the platform is given is pinned. The rest is generated. */
-export interface VerifyOptions extends PlatformOptions {
+export interface VerifyOptions extends PlatformOptions, PluginOptions {
   /** Generated scenarios for each property. */
   readonly runs?: number;
   readonly seed?: number;
@@ -50,9 +51,12 @@ export const verifyShape = { runs: integer(1, 100_000_000).optional(), seed: see
 
 const verifySchema = objectOf({
   ...platformShape,
+  ...pluginShape,
   ...verifyShape,
   fault: faultOption.optional(),
-  only: listOf(oneOf(PROPERTIES.map(({ name }) => name))).optional(),
+  only: listOf(text)
+    .refine((names) => names.length > 0, { error: 'must name a property' })
+    .optional(),
 });
 
 /** Tries the properties on generated workloads, and shrinks each violation to a scenario that `run` replays. */
@@ -63,7 +67,10 @@ export async function verify(
   const parsed = parseOptions(verifySchema, options);
   const { runs = DEFAULT_VERIFY_RUNS, seed = DEFAULT_SEED } = parsed;
   const { space, warnings } = await spaceOf(parsed);
-  const chosen = PROPERTIES.filter(({ name }) => parsed.only?.includes(name) ?? true);
+  const all = await propertiesWith(parsed.plugin);
+  const known = objectOf({ only: listOf(oneOf(all.map(({ name }) => name))).optional() });
+  const { only } = parseOptions(known, { only: parsed.only });
+  const chosen = all.filter(({ name }) => only?.includes(name) ?? true);
   const properties = chosen.map((property: Property) => {
     onProgress?.(`verifying ${property.name}`);
     const replay = replayLine(['verify'], { ...options, runs, seed, only: property.name });

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import type { CheckOptions } from '../../check/check.ts';
 import type { SummaryFlags } from '../../summary/write.ts';
 import { withControl } from '../control.ts';
-import { addJsonFlag, addPlatformFlags, addSummaryFlags } from '../flags.ts';
+import { addJsonFlag, addPlatformFlags, addPluginFlag, addSummaryFlags } from '../flags.ts';
 import { EXIT, finish, type JsonFlag, warn } from '../output.ts';
 
 type Flags = CheckOptions & JsonFlag & SummaryFlags;
@@ -15,7 +15,7 @@ export function addCheckCommand(program: Command): void {
     .option('--budget <time>', 'the longest wait that is acceptable')
     .option('--seed <n>', 'for the generated workloads and the search')
     .option('--workers <n>', 'threads for the search (default: one for each core)');
-  addJsonFlag(addSummaryFlags(addPlatformFlags(command)));
+  addJsonFlag(addSummaryFlags(addPlatformFlags(addPluginFlag(command))));
   command.action(async (file: string | undefined, { json, junit, markdown, ...options }: Flags) => {
     const result = await withControl(async (control) =>
       (await import('../../check/check.ts')).check(file, options, control),

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import type { FuzzOptions } from '../../fuzz/fuzz.ts';
 import { withControl } from '../control.ts';
-import { addEnvelopeFlags, addJsonFlag, addPlatformFlags, addSearchFlags } from '../flags.ts';
+import { addEnvelopeFlags, addJsonFlag, addPlatformFlags, addPluginFlag, addSearchFlags } from '../flags.ts';
 import { EXIT, finish, type JsonFlag, warn } from '../output.ts';
 
 export function addFuzzCommand(program: Command): void {
@@ -10,7 +10,7 @@ export function addFuzzCommand(program: Command): void {
     .description("search an envelope of workloads for the victim's longest wait")
     .option('--budget <time>', 'exit with 1 if a wait passes this')
     .option('--strategy <name>', 'guided (the default) or blind');
-  addJsonFlag(addSearchFlags(addEnvelopeFlags(addPlatformFlags(command)), '10000'));
+  addJsonFlag(addSearchFlags(addEnvelopeFlags(addPlatformFlags(addPluginFlag(command))), '10000'));
   command.action(async ({ json, ...options }: FuzzOptions & JsonFlag) => {
     const result = await withControl(async (control) => (await import('../../fuzz/fuzz.ts')).fuzz(options, control));
     const { fuzzText } = await import('../../fuzz/text.ts');

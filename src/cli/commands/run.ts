@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { RunOptions } from '../../run/run.ts';
-import { addJsonFlag, addPlatformFlags } from '../flags.ts';
+import { addJsonFlag, addPlatformFlags, addPluginFlag } from '../flags.ts';
 import { EXIT, finish, type JsonFlag, warn } from '../output.ts';
 
 export function addRunCommand(program: Command): void {
@@ -14,16 +14,21 @@ export function addRunCommand(program: Command): void {
     .option('--report <file>', 'write an HTML page with a timeline of the run')
     .option('--seed <n>', "for the hardware's random delays")
     .option('--fault <name>', 'run with a seeded fault');
-  addJsonFlag(addPlatformFlags(command)).action(async (file: string, { json, ...options }: RunOptions & JsonFlag) => {
-    const [{ run }, { runText }, { replayLine }] = await Promise.all([
-      import('../../run/run.ts'),
-      import('../../run/text.ts'),
-      import('../../options/replay-line.ts'),
-    ]);
-    const result = await run(file, options);
-    result.warnings.forEach(warn);
-    const text = (): string =>
-      runText(result, replayLine(['run', file], { ...options, check: undefined, trace: undefined, report: undefined }));
-    finish({ json }, result, text, result.violations.length > 0 ? EXIT.violated : EXIT.ok);
-  });
+  addJsonFlag(addPlatformFlags(addPluginFlag(command))).action(
+    async (file: string, { json, ...options }: RunOptions & JsonFlag) => {
+      const [{ run }, { runText }, { replayLine }] = await Promise.all([
+        import('../../run/run.ts'),
+        import('../../run/text.ts'),
+        import('../../options/replay-line.ts'),
+      ]);
+      const result = await run(file, options);
+      result.warnings.forEach(warn);
+      const text = (): string =>
+        runText(
+          result,
+          replayLine(['run', file], { ...options, check: undefined, trace: undefined, report: undefined }),
+        );
+      finish({ json }, result, text, result.violations.length > 0 ? EXIT.violated : EXIT.ok);
+    },
+  );
 }
