@@ -1,7 +1,7 @@
 import { defineConfig } from 'vitest/config';
 
 /** Tests that need something from outside are named NAME.<need>.test.ts, and have a script of their own. */
-const NEEDS = ['shared', 'redis', 'kernel'];
+const NEEDS = ['shared', 'redis', 'kernel', 'browser'];
 const pattern = (need: string) => `tests/**/*.${need}.test.ts`;
 
 export default defineConfig({

@@ -1,4 +1,10 @@
-import { escapeMarkup } from './html.ts';
+import { printable } from './text.ts';
+
+/** Users' text stays text, in content and in attributes. */
+function escapeMarkup(text: string): string {
+  const visible = text.split('\n').map(printable).join('\n');
+  return visible.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+}
 
 /** HTML that is safe as it stands. Anything else that goes into a page is escaped. */
 export class Markup {
@@ -41,6 +47,7 @@ table { border-collapse: collapse; width: 100%; font-size: 0.9rem; font-variant-
 th, td { text-align: left; vertical-align: top; padding: 0.4rem 0.6rem; border-bottom: 1px solid #d8dee4; max-width: 32rem; }
 td ul { margin: 0.3rem 0 0; padding: 0; list-style: none; font-size: 0.8rem; color: #57606a; }
 code { font-size: 0.85rem; } td code { white-space: nowrap; }
+details { padding: 0.3rem 0; } summary { cursor: pointer; } pre { max-height: 20rem; overflow: auto; padding: 0.6rem; font-size: 0.8rem; background: #f6f8fa; }
 figure { margin: 1rem 0; min-width: 0; } figcaption { font-size: 0.85rem; color: #57606a; }
 .grid { display: grid; gap: 0 1.5rem; grid-template-columns: repeat(auto-fit, minmax(min(100%, 460px), 1fr)); }
 .badge { padding: 0.1rem 0.5rem; border-radius: 0.3rem; font-weight: 600; white-space: nowrap; }

@@ -3,7 +3,7 @@ import { NOTICEABLE_US, RECORDED_MAX, RECORDED_MEAN } from '../reproduce/alarm-c
 import { type Scheme, SWEPT_CUT_RATES } from '../reproduce/experiments.ts';
 import { type Figure, figuresOf, type Spread } from '../reproduce/figures.ts';
 import type { ReproduceResult } from '../reproduce/reproduce.ts';
-import { COLOURS, legend, type LegendEntry, renderPlot } from './plot.ts';
+import { COLOURS, HALF_FRAME, legend, type LegendEntry, renderPlot } from './plot.ts';
 
 export interface PaperPlot {
   readonly name: string;
@@ -55,12 +55,7 @@ function draw({ name, caption, axis, unit, figure, series, recorded, stated = []
   ]);
   const keys = ['― model', ...(recorded ? ['● real kernel'] : []), ...(stated.length > 0 ? ['× paper'] : [])];
   const svg = renderPlot(caption, {
-    width: 560,
-    height: 340,
-    marginTop: 30,
-    marginBottom: 40,
-    marginLeft: 48,
-    marginRight: 130,
+    ...HALF_FRAME,
     x: { label: 'Hackbench groups', labelAnchor: 'center', labelArrow: 'none', tickFormat: 'd', inset: 6 },
     y: { label: axis, labelArrow: 'none', grid: true, nice: true, zero: !isRatio },
     marks: [

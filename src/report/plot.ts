@@ -14,6 +14,16 @@ export const COLOURS = {
   black: '#000000',
 };
 
+/** For two plots side by side, each with a legend. */
+export const HALF_FRAME = {
+  width: 560,
+  height: 340,
+  marginTop: 30,
+  marginBottom: 40,
+  marginLeft: 60,
+  marginRight: 120,
+};
+
 const MOST_LABEL_CHARACTERS = 22;
 const LEGEND_ROW_PX = 16;
 

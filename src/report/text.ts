@@ -1,8 +1,11 @@
 import stringWidth from 'string-width';
 
-/** Users' names reach the terminal as text, never as control sequences. */
+/** Users' names reach the terminal as text, never as control sequences or as marks that turn a line around. */
 export function printable(text: string): string {
-  return text.replace(/\p{Cc}/gu, (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`);
+  return text.replace(/[\p{Cc}\p{Cs}\p{Bidi_Control}\ufffe\uffff]/gu, (character) => {
+    const digits = character.charCodeAt(0).toString(16);
+    return digits.length > 2 ? `\\u${digits.padStart(4, '0')}` : `\\x${digits.padStart(2, '0')}`;
+  });
 }
 
 /** One word of a command that a user may paste into a shell. */
