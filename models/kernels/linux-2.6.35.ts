@@ -95,5 +95,6 @@ export const LINUX_2_6_35: Kernel = {
   alignsRtPeriods: true,
   forkInheritsRrSlice: true,
   letsOwnerLeaveIdle: false,
-  socketCapacity: 372,
+  // A buffer of 114,688 bytes over 320 a message. Both follow the size of `sk_buff`; a test holds this to the recordings.
+  socketCapacity: 359,
 };
