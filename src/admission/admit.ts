@@ -6,7 +6,7 @@ import { objectOf } from '../json/values.ts';
 import { parseOptions } from '../options/parse-options.ts';
 import { type PlatformOptions, platformShape, resolvePlatform } from '../options/platform-options.ts';
 import { loadScenario, type ScenarioSource } from '../scenario/load.ts';
-import { blindSpots } from './blind-spots.ts';
+import { blindSpots, missesInRun } from './blind-spots.ts';
 
 export interface AppAdmission {
   readonly name: string;
@@ -31,7 +31,7 @@ export interface AdmissionResult {
 const ceilUs = (timeNs: number | null | undefined): number | null =>
   typeof timeNs === 'number' ? Math.ceil(timeNs / US) : null;
 
-/** Says by response-time analysis whether each app of a scenario fits beside those before it. Nothing is simulated. */
+/** Says by response-time analysis whether each app of a scenario fits beside those before it. */
 export async function admit(source: ScenarioSource, options: PlatformOptions = {}): Promise<AdmissionResult> {
   const { scenario, warnings } = loadScenario(
     source,
@@ -49,6 +49,7 @@ export async function admit(source: ScenarioSource, options: PlatformOptions = {
   });
   const unseen = blindSpots(scenario);
   const fits = apps.every(({ status }) => status === 'ok');
+  if (fits && unseen.length === 0) unseen.push(...missesInRun(scenario));
   return {
     verdict: !fits ? 'refused' : unseen.length > 0 ? 'undecided' : 'admitted',
     apps,

@@ -1,5 +1,7 @@
 import type { Scenario } from '../../models/scenario.ts';
 import { stepsOf } from '../../models/workloads/task-spec.ts';
+import { admittedMeetsDeadline } from '../../properties/rt-api/admitted-meets-deadline.ts';
+import { watchRun } from '../../properties/watch.ts';
 
 /** What a scenario does that an analysis of its declarations, at time zero, cannot see. */
 export function blindSpots({ tasks, priorityInheritance }: Scenario): string[] {
@@ -20,4 +22,10 @@ export function blindSpots({ tasks, priorityInheritance }: Scenario): string[] {
     ];
     return spots.flatMap(([arises, deed]) => (arises ? [`"${task.name}" ${deed}`] : []));
   });
+}
+
+/** The analysis takes each declaration on trust. One run can show that a declaration is wrong, never that it is right. */
+export function missesInRun(scenario: Scenario): string[] {
+  const { violations } = watchRun(scenario, [admittedMeetsDeadline]);
+  return violations.map(({ message }) => `in a run, ${message}; some app or service does more than was declared`);
 }

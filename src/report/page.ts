@@ -48,7 +48,7 @@ th, td { text-align: left; vertical-align: top; padding: 0.4rem 0.6rem; border-b
 td ul { margin: 0.3rem 0 0; padding: 0; list-style: none; font-size: 0.8rem; color: #57606a; }
 code { font-size: 0.85rem; } td code { white-space: nowrap; }
 details { padding: 0.3rem 0; } summary { cursor: pointer; } pre { max-height: 20rem; overflow: auto; padding: 0.6rem; font-size: 0.8rem; background: #f6f8fa; }
-figure { margin: 1rem 0; min-width: 0; } figcaption { font-size: 0.85rem; color: #57606a; }
+figure { margin: 1rem 0; min-width: 0; } figcaption { margin-top: 0.4rem; font-size: 0.85rem; color: #57606a; }
 .grid { display: grid; gap: 0 1.5rem; grid-template-columns: repeat(auto-fit, minmax(min(100%, 460px), 1fr)); }
 .badge { padding: 0.1rem 0.5rem; border-radius: 0.3rem; font-weight: 600; white-space: nowrap; }
 .good { background: #d7f5df; color: #0b5423; } .open { background: #fff1c2; color: #694a00; } .bad { background: #ffe0dd; color: #96141c; }

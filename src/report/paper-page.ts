@@ -9,6 +9,9 @@ import type { PaperPlot } from './paper-plots.ts';
 
 const TONES = { agrees: 'good', partly: 'open', disagrees: 'bad', undecided: 'open' } as const;
 
+/** A line does not break between a figure and its unit. */
+const keepUnits = (text: string): string => text.replace(/(?<=\d) (?=%|[mu]?s\b)/g, '\u00a0');
+
 function verdictCell({ verdict, checks }: ClaimResult): Markup {
   return markup`${badge(verdict, TONES[verdict])}${bullets(checks.map(({ statement, holds }) => `${holds ? 'yes' : 'no'}: ${statement}`))}`;
 }
@@ -28,9 +31,7 @@ function method({ runs, seeds }: ReproduceResult): string[] {
 export function paperPage(result: ReproduceResult, plots: readonly PaperPlot[], { hardware, hz }: Platform): string {
   const claims = result.claims.map((claim) => [
     markup`<code>${claim.id}</code>`,
-    claim.paper,
-    claim.model,
-    claim.kernel,
+    ...[claim.paper, claim.model, claim.kernel].map(keepUnits),
     verdictCell(claim),
   ]);
   const costs = TIMING_FIELDS.filter((field) => field !== 'tickPhaseNs').map((field) => {

@@ -56,7 +56,16 @@ function draw({ name, caption, axis, unit, figure, series, recorded, stated = []
   const keys = ['― model', ...(recorded ? ['● real kernel'] : []), ...(stated.length > 0 ? ['× paper'] : [])];
   const svg = renderPlot(caption, {
     ...HALF_FRAME,
-    x: { label: 'Hackbench groups', labelAnchor: 'center', labelArrow: 'none', tickFormat: 'd', inset: 6 },
+    x: {
+      label: 'Hackbench groups',
+      labelAnchor: 'center',
+      labelArrow: 'none',
+      tickFormat: 'd',
+      zero: true,
+      ticks: 6,
+      interval: 1,
+      inset: 6,
+    },
     y: { label: axis, labelArrow: 'none', grid: true, nice: true, zero: !isRatio },
     marks: [
       level && Plot.ruleY([level[0] / unit], { stroke: COLOURS.grey, strokeDasharray: '4 3' }),

@@ -24,7 +24,7 @@ export const HALF_FRAME = {
   marginRight: 120,
 };
 
-const MOST_LABEL_CHARACTERS = 22;
+const MOST_LABEL_CHARACTERS = 19;
 const LEGEND_ROW_PX = 16;
 
 /** A user's name, short enough for a margin. */

@@ -4,7 +4,7 @@ import type { Simulation } from '../../models/simulation.ts';
 import type { Task } from '../../models/task.ts';
 
 /** About one for each pixel, so that a page has the same size however long the run. */
-export const BUCKETS = 800;
+const BUCKETS = 800;
 
 export interface Span {
   readonly fromNs: number;
@@ -26,6 +26,8 @@ export class Recording implements Observer {
   readonly lanes: readonly Lane[];
   /** When any other thread ran. */
   readonly others = new Lane('');
+  /** Of the root queue. */
+  readonly minVruntimeNs = new Float64Array(BUCKETS).fill(NaN);
   readonly bucketNs: number;
 
   constructor(
@@ -42,6 +44,12 @@ export class Recording implements Observer {
     const from = Math.max(0, (machine.nowNs - lengthNs - this.span.fromNs) / this.bucketNs);
     const to = Math.min(BUCKETS, (machine.nowNs - this.span.fromNs) / this.bucketNs);
     if (to <= from) return;
+    const { root } = machine.rq;
+    this.minVruntimeNs.fill(
+      root.originNs - scenario.minVruntimeNs + root.minVruntimeNs,
+      Math.floor(from),
+      Math.ceil(to),
+    );
     let isOther = running !== null;
     for (const lane of this.lanes) {
       const thread = (lane.thread ??= threads.get(lane.name));

@@ -38,7 +38,12 @@ function plots(recording: Recording, worst: WorstWait | undefined): Markup[] {
       `Who ran and who waited. A bar's height is its part of each ${formatNs(recording.bucketNs)}, rounded up to an eighth.`,
     ),
     ...(vruntimes
-      ? [figure(vruntimes, 'The vruntimes of the first fair tasks while they are runnable, each in its own group.')]
+      ? [
+          figure(
+            vruntimes,
+            "The vruntimes of the first fair tasks while they are runnable, and the root queue's min_vruntime. A task in a group counts on that group's own scale.",
+          ),
+        ]
       : []),
   ];
 }

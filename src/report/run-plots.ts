@@ -8,10 +8,10 @@ export interface WorstWait extends Span {
 }
 
 /** Both plots share their width and margins, so that their time axes line up. */
-const FRAME = { width: 1040, marginLeft: 160, marginRight: 160 };
+const FRAME = { width: 1040, marginLeft: 160, marginRight: 180 };
 const LANE_PX = 26;
 const WAITING = '#f5c868';
-const LINE_COLOURS = Object.values(COLOURS);
+const LINE_COLOURS = Object.values(COLOURS).filter((colour) => colour !== COLOURS.grey);
 /** Fractions are rounded up to so many steps, so that neighbours merge and nothing vanishes. */
 const STEPS = 8;
 
@@ -124,6 +124,10 @@ export function vruntimePlot(recording: Recording, worst: WorstWait | undefined)
   const time = new TimeAxis(recording);
   const values = lanes.flatMap(({ vruntimeNs }) => [...vruntimeNs].filter(Number.isFinite));
   const [unitNs, unit] = unitOf(Math.max(2 * MS, Math.max(...values) - Math.min(...values)));
+  const position = {
+    x: (_: number, bucket: number) => time.atBucket(bucket + 0.5),
+    y: (valueNs: number) => valueNs / unitNs,
+  };
   return renderPlot('Vruntimes', {
     ...FRAME,
     height: 240,
@@ -139,15 +143,14 @@ export function vruntimePlot(recording: Recording, worst: WorstWait | undefined)
           fill: '#c1121f',
           fillOpacity: 0.07,
         }),
+      Plot.line([...recording.minVruntimeNs], { ...position, stroke: COLOURS.grey, strokeDasharray: '3 3' }),
       lanes.map(({ vruntimeNs }, index) =>
-        Plot.line([...vruntimeNs], {
-          x: (_, bucket) => time.atBucket(bucket + 0.5),
-          y: (valueNs: number) => valueNs / unitNs,
-          stroke: LINE_COLOURS[index],
-          strokeWidth: 2,
-        }),
+        Plot.line([...vruntimeNs], { ...position, stroke: LINE_COLOURS[index], strokeWidth: 2 }),
       ),
-      legend(lanes.map(({ name }, index) => [label(name), LINE_COLOURS[index] as string])),
+      legend([
+        ...lanes.map(({ name }, index) => [label(name), LINE_COLOURS[index] as string] as const),
+        ['┄ min_vruntime', COLOURS.grey],
+      ]),
     ],
   });
 }

@@ -1,7 +1,7 @@
 /** Names that would be markup, a terminal's command or a formula, if they were not kept as text. */
 export const HOSTILE_NAMES = [
   '<img src=x onerror=a()>',
-  '</text><script>a()//',
+  '</text><script>a()',
   '"><b>&amp;\'',
   '=1+1,"|`*_',
   '\u001b[2J\u0000\ufffe',

@@ -36,7 +36,7 @@ describe("a run's page", () => {
     expect(texts('p')[0]).toMatch(/The longest wait is that of "victim": 4.1\d s, from 1 s/);
     expect(texts('h2')).toEqual(['The whole run', 'Around the longest wait', 'Tasks']);
     const [mark] = all('[aria-description="the longest wait"] rect');
-    const secondsPerPixel = 11 / 720;
+    const secondsPerPixel = 11 / 700;
     expect((Number(mark.getAttribute('x')) - 160) * secondsPerPixel).toBeCloseTo(1, 1);
     expect(Number(mark.getAttribute('width')) * secondsPerPixel).toBeCloseTo(4.17, 1);
     expect(all('svg[aria-label="Vruntimes"]')).toHaveLength(2);

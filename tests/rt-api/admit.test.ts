@@ -30,15 +30,22 @@ describe('admit', () => {
   const locking = { lock: 'm', run1: 10, unlock: 'm' };
   it.each([
     ['several requests', { rtapi1: { ...REQUEST, cost: 9900 } }, true],
+    ['does more than was declared', { run: 11_000 }, true],
     ['forks', { fork: 'app' }, true],
     ['outside the API', { setscheduler: { task: 'app', policy: 'SCHED_OTHER' } }, true],
     ['takes a promotion away', { rtapi1: { call: 'undepend', task: 'app' } }, true],
     ['declares no "blocking"', locking, true],
     ['pi_enabled', { ...locking, rtapi: { ...REQUEST, blocking: 100 } }, false],
   ])('is undecided on a blind spot: %s', async (words, steps, pi_enabled) => {
-    const result = await admit({ tasks: { app: { rtapi: REQUEST, ...JOB, ...steps } }, global: { pi_enabled } });
+    const { rtapi = REQUEST, ...rest } = steps;
+    const schedspec = { rtApi: { apps: { app: { approval: 'manifest' } } } };
+    const result = await admit({
+      tasks: { app: { phases: { start: { rtapi }, job: { loop: -1, ...JOB, ...rest } } } },
+      schedspec,
+      global: { pi_enabled },
+    });
     expect(result).toMatchObject({ verdict: 'undecided', blindSpots: [expect.stringContaining(words)] });
-    expect(admissionText(result)).toContain('UNDECIDED  "app"');
+    expect(admissionText(result)).toContain('UNDECIDED  ');
   });
 
   it.each([

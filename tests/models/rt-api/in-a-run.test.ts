@@ -1,7 +1,8 @@
+import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { Simulation } from '../../../models/simulation.ts';
 import { MS, SECOND, US } from '../../../models/time.ts';
-import { play, scenarioOf } from '../../helpers.ts';
+import { play, readJson, ROOT, scenarioOf } from '../../helpers.ts';
 import { APPROVED } from './phone.ts';
 
 const REQUEST = { call: 'request', priority: 10 };
@@ -106,6 +107,15 @@ describe('in a run', () => {
     };
     const rtApi = { apps: { app: { ...APPROVED, dependsOn: ['server'] } } };
     expect(play(tasks, { rtApi }, { pi_enabled: true }).threads.get('owner')?.priority).toBe(10);
+  });
+
+  it.each([
+    ['2.6.35', 3],
+    ['6.1', 0],
+  ])('on %s, a service promoted asleep and demoted awake after 3 s of load waits %d s', (kernel, seconds) => {
+    const { schedspec, tasks, global } = readJson(join(ROOT, 'examples/rt-api/demoted-awake.json'));
+    const { threads } = play(tasks, { ...schedspec, kernel }, global);
+    expect((threads.get('service')?.maxWaitNs ?? NaN) / SECOND).toBeCloseTo(seconds, 1);
   });
 
   it('an app off the screen gets 52 shares against 1024', () => {
