@@ -42,18 +42,19 @@ const shapes = fc.record({
   deadlinePercent: fc.noBias(fc.integer({ min: 30, max: 130 })),
   extra: fc.constantFrom('none', 'service', 'lock'),
   isJava: fc.boolean(),
+  delayUs: fc.oneof(fc.constant(0), fc.nat(20_000)),
 });
 type Shape = typeof shapes extends Arbitrary<infer T> ? T : never;
 
 /** An app that does in every job exactly what it declares. */
-function honestApp(shape: Shape, index: number): TaskSpec {
+function honestApp(shape: Shape, name: string, deadlineNs?: number | null): TaskSpec {
   const { policy, priority, extra, isJava } = shape;
   const periodNs = shape.periodMs * MS;
   const workNs = (periodNs * shape.workPercent) / 100;
   const budget = {
     periodNs,
     costNs: workNs + (extra === 'service' ? SERVICE_WORK_NS : 0),
-    deadlineNs: (periodNs * Math.min(100, shape.deadlinePercent)) / 100,
+    deadlineNs: deadlineNs ?? (periodNs * Math.min(100, shape.deadlinePercent)) / 100,
     blockingNs: extra === 'lock' ? LOCKED_WORK_NS : 0,
   };
   const declare: Step[] = extra === 'service' ? [{ kind: 'rtapi', call: 'depend', task: SERVICE.name }] : [];
@@ -64,34 +65,40 @@ function honestApp(shape: Shape, index: number): TaskSpec {
   const timer: Step = { kind: 'timer', ref: 'unique', periodNs, isAbsolute: false };
   const job = [timer, ...{ none: [], service: ask, lock: [lock, unlock] }[extra], run(workNs)];
   const setUp: Step[] = [...declare, { kind: 'rtapi', call: 'request', policy, priority, budget }];
-  return defineTask(`app${index}`, [], { isJava, ...afterSetUp(setUp, job) });
+  return defineTask(name, [], { isJava, delayNs: shape.delayUs * US, ...afterSetUp(setUp, job) });
 }
 
-/** Periodic apps, some with a shared service or a lock, above a greedy app that may get the class throttled. */
+/**
+ * Periodic apps, some with a shared service or a lock, above a greedy app that may get the class throttled. In a tight
+ * scenario each deadline is the analysis's own bound, so that the bound is tried and not only the verdict.
+ */
 export function periodicScenarios(space: Space): Arbitrary<Scenario> {
   return fc
     .record({
       apps: fc.array(shapes, { minLength: 1, maxLength: 5 }),
       isCrowded: fc.constantFrom(false, false, true),
+      isTight: fc.boolean(),
       empty: emptyScenarios(space),
     })
-    .map(({ apps, isCrowded, empty }) => {
+    .map(({ apps, isCrowded, isTight, empty }) => {
       const uses = (extra: Shape['extra']): boolean => apps.some((shape) => shape.extra === extra);
-      const tasks = [
-        ...(isCrowded ? [greedyApp('greedy', 'SCHED_FIFO', 1, 20 * MS)] : []),
-        ...apps.map(honestApp),
-        ...(uses('service') ? [SERVICE] : []),
-        uses('lock') ? HOLDER : defineTask('fair', [run(5 * MS), sleep(MS)]),
-      ];
-      const platform = { ...empty, priorityInheritance: true };
-      // A refused app would go on using the service and the lock, which nobody has declared.
-      const { requests } = rehearse(withApps(platform, tasks, 0));
-      const refused = requests.filter(({ status }) => status !== 'ok').map(({ caller }) => caller.name);
       const durationNs = isCrowded ? Math.min(1200 * MS, 200 * MS + tunablesOf(empty).rtPeriodNs) : 300 * MS;
-      return withApps(
-        platform,
-        tasks.filter(({ name }) => !refused.includes(name)),
-        durationNs,
+      const around = (periodic: readonly TaskSpec[]): Scenario => {
+        const tasks = [
+          ...(isCrowded ? [greedyApp('greedy', 'SCHED_FIFO', 1, 20 * MS)] : []),
+          ...periodic,
+          ...(uses('service') ? [SERVICE] : []),
+          uses('lock') ? HOLDER : defineTask('fair', [run(5 * MS), sleep(MS)]),
+        ];
+        return withApps({ ...empty, priorityInheritance: true }, tasks, durationNs);
+      };
+      const named = new Map(apps.map((shape, index) => [`app${index}`, shape]));
+      // A refused app would go on using the service and the lock, which nobody has declared.
+      const { guarantees } = rehearse(around([...named].map(([name, shape]) => honestApp(shape, name))));
+      return around(
+        guarantees.map(({ app: { name }, responseNs }) =>
+          honestApp(named.get(name) as Shape, name, isTight ? responseNs : null),
+        ),
       );
     });
 }
