@@ -1,3 +1,5 @@
+import { MAX_RT_PRIORITY } from '../models/policy.ts';
+import { type AppSpec, DEFAULT_RT_API, UNKNOWN_APP } from '../models/rt-api/calls.ts';
 import { defineScenario, type Scenario } from '../models/scenario.ts';
 import { US } from '../models/time.ts';
 import {
@@ -43,6 +45,8 @@ export interface Candidate {
   readonly setupUs: number;
   /** For the hardware's delays. With 0 they always take their longest. */
   readonly seed: number;
+  /** Tasks promote and demote through the RT API, all approved, in place of plain system calls. */
+  readonly callsApi?: boolean;
 }
 
 export const VICTIM = 'victim';
@@ -53,7 +57,11 @@ export function actorName(index: number): string {
 
 const groupOf = (shares: number): string => (shares === 0 ? '/' : `/shares-${shares}`);
 
-export function scenarioOf({ platform }: Target, { actors, seed }: Candidate, durationNs: number): Scenario {
+export function scenarioOf(
+  { platform }: Target,
+  { actors, seed, callsApi = false }: Candidate,
+  durationNs: number,
+): Scenario {
   const children: TaskSpec[] = [];
   const stepsOf = ({ runUs, action, other, sleepUs }: Burst, self: number): Step[] => {
     const index = other % actors.length;
@@ -61,15 +69,8 @@ export function scenarioOf({ platform }: Target, { actors, seed }: Candidate, du
     if (action === 'yield') steps.push({ kind: 'yield' });
     if (action === 'lock')
       steps.splice(0, 1, { kind: 'lock', ref: 'm' }, run(runUs * US), { kind: 'unlock', ref: 'm' });
-    // Later tasks are promoted higher, so that one can preempt another to demote it.
-    if (action === 'promote')
-      steps.push({
-        kind: 'setscheduler',
-        task: actorName(index),
-        policy: 'SCHED_FIFO',
-        priority: Math.min(99, 1 + index),
-      });
-    if (action === 'demote') steps.push({ kind: 'setscheduler', task: actorName(index), policy: 'SCHED_OTHER' });
+    if (action === 'promote') steps.push(...promotion(self, index, callsApi));
+    if (action === 'demote') steps.push(demotion(index, callsApi));
     if (action === 'fork') {
       const name = `child${children.length + 1}`;
       children.push(childOf(name, actors[self] as Actor, actors[index] as Actor));
@@ -90,8 +91,26 @@ export function scenarioOf({ platform }: Target, { actors, seed }: Candidate, du
     tasks: [...tasks, ...children],
     cgroups: new Map(actors.flatMap(({ shares }) => (shares === 0 ? [] : [[groupOf(shares), shares]]))),
     durationNs,
+    rtApi: callsApi ? { ...DEFAULT_RT_API, apps: new Map(tasks.map(({ name }) => [name, APPROVED])) } : null,
     ...(platform.hardware.timing.maxNonPreemptibleNs > 0 && { seed, delays: seed === 0 ? 'longest' : 'random' }),
   });
+}
+
+const APPROVED: AppSpec = { ...UNKNOWN_APP, approval: 'manifest' };
+
+/** Later tasks are promoted higher, so that one can preempt another to demote it. The API promotes a service with its client. */
+function promotion(self: number, other: number, callsApi: boolean): Step[] {
+  const task = actorName(other);
+  const claim = { policy: 'SCHED_FIFO', priority: Math.min(MAX_RT_PRIORITY, 1 + (callsApi ? self : other)) } as const;
+  if (!callsApi) return [{ kind: 'setscheduler', task, ...claim }];
+  const request: Step = { kind: 'rtapi', call: 'request', ...claim };
+  return other === self ? [request] : [{ kind: 'rtapi', call: 'depend', task }, request];
+}
+
+function demotion(other: number, callsApi: boolean): Step {
+  return callsApi
+    ? { kind: 'rtapi', call: 'release' }
+    : { kind: 'setscheduler', task: actorName(other), policy: 'SCHED_OTHER' };
 }
 
 function taskOf(name: string, { nice, rtPriority, shares }: Actor): TaskSpec {

@@ -88,7 +88,7 @@ export class Diagnosis {
       forks: `forked children ran for ${formatNs(this.childrenNs)} of it`,
       'group-shares': `${who}, in another group, ran for ${formatNs(this.otherGroupsNs)} of it`,
       'slice-restarts': `${who} kept the CPU for ${formatNs(this.restartedNs)}: each sched_setscheduler on the running task starts its slice again`,
-      turns: `${who} had their turns, and a turn ends only at a tick`,
+      turns: `${who} ran first, and a turn ends only at a tick`,
     };
     return words[this.cause];
   }

@@ -92,7 +92,8 @@ export class Draw {
 
   candidate(): Candidate {
     const actors = Array.from({ length: this.target.envelope.tasks }, (_, index) => this.actor(index === 0));
-    return { actors, setupUs: this.setupUs, seed: this.seed() };
+    const callsApi = this.actions.includes('promote') && this.random.chance(0.5);
+    return { actors, setupUs: this.setupUs, seed: this.seed(), ...(callsApi && { callsApi }) };
   }
 
   seed(): number {

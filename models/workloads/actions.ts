@@ -29,9 +29,7 @@ export function actionOf(step: Exclude<Step, { kind: 'timer' }>, workload: Workl
     .with({ kind: 'sem_wait' }, ({ ref }) => () => semaphore(ref).wait(machine))
     .with({ kind: 'sem_post' }, ({ ref }) => () => afterSyscall(machine, () => semaphore(ref).post(machine)))
     .with({ kind: 'fork' }, ({ task }) => () => workload.fork(task, place))
-    .with({ kind: 'setscheduler' }, ({ task, policy, priority }) => function* () {
-      for (const target of workload.threadsNamed(task)) yield* applyScheduling(machine, target, policy, priority);
-    })
+    .with({ kind: 'setscheduler' }, (change) => () => setSchedulers(workload, change))
     .with({ kind: 'rtapi' }, (call) => (self) => (workload.rtApi as Framework).call(self, call))
     .with({ kind: 'sound' }, ({ blockNs, buffers }) => (self) => workload.sound.write(self, blockNs, buffers))
     .exhaustive(); // prettier-ignore
@@ -40,6 +38,10 @@ export function actionOf(step: Exclude<Step, { kind: 'timer' }>, workload: Workl
 export function* afterSyscall(machine: Machine, effect: () => void): Routine {
   yield machine.timing.syscallNs;
   effect();
+}
+
+function* setSchedulers(workload: Workload, { task, policy, priority }: Step & { kind: 'setscheduler' }): Routine {
+  for (const target of workload.threadsNamed(task)) yield* applyScheduling(workload.machine, target, policy, priority);
 }
 
 function* spin(machine: Machine, self: Thread, lengthNs: number): Routine {

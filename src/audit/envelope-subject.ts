@@ -2,6 +2,7 @@ import { carryOver } from '../../fuzz/carry-over.ts';
 import { DEFAULT_CHAINS, Search } from '../../fuzz/search.ts';
 import { defineTarget, type Target } from '../../fuzz/target.ts';
 import { witnessOf } from '../../fuzz/witness.ts';
+import { QEMU } from '../../models/hardware/qemu.ts';
 import { defineScenario, type Platform } from '../../models/scenario.ts';
 import { formatNs, SECOND } from '../../models/time.ts';
 import { alarmTask } from '../../models/workloads/alarm.ts';
@@ -59,16 +60,14 @@ function describeEnvelope({ tasks, leastNice, mostNice, victimNice, minRunNs, al
 }
 
 /** The paper's own case for a cut-rate, at the best priority that the envelope gives. */
-function showcaseOf(platform: Platform, { leastNice }: Envelope): Subject['showcase'] {
+function showcaseOf(platform: Platform, { leastNice, victimNice }: Envelope): Subject['showcase'] {
   const alarm = alarmTask({ policy: 'SCHED_OTHER', priority: leastNice });
+  // The long delays come as a round starts. Where forks take no time they vanish, and a cut-rate looks better than it is.
+  const hardware = platform.hardware.timing.forkNs === 0 ? QEMU : platform.hardware;
+  const hackbench = { groups: 1, nice: victimNice };
   return {
-    scenario: defineScenario({
-      ...platform,
-      tasks: [alarm],
-      hackbench: { groups: 1, nice: 0 },
-      durationNs: SHOWCASE_NS,
-    }),
+    scenario: defineScenario({ ...platform, hardware, tasks: [alarm], hackbench, durationNs: SHOWCASE_NS }),
     task: alarm.name,
-    words: `${formatNs(SHOWCASE_NS)} of an alarm at nice ${leastNice} beside one hackbench group`,
+    words: `${formatNs(SHOWCASE_NS)} of an alarm at nice ${leastNice} beside one hackbench group, on ${hardware.name} hardware`,
   };
 }

@@ -19,7 +19,7 @@ export function reasonsOf({ budgetUs, replay }: AuditResult, result: CutRateResu
   const cures = remedies.map((remedy) => `it would be safe with ${remedy.change} (bound ${formatUs(remedy.boundUs)})`);
   if (verdict === 'safe') return [headline(`no wait can pass the derived bound of ${formatUs(boundUs as number)}`)];
   if (verdict === 'unsafe' && worst !== null)
-    return [headline(describeWait(worst)), worst.explanation, ...cures, replayOf(worst, replay)];
+    return [headline(describeWait(worst, budgetUs)), worst.explanation, ...cures, replayOf(worst, replay)];
   const found = worst === null ? 'no wait was found' : `the longest wait found is ${formatWait(worst)}`;
   const isWithin = boundUs !== null && boundUs <= budgetUs;
   const bound =

@@ -13,8 +13,11 @@ export function block(label: string, headline: string, details: readonly string[
   return [`${label}  ${headline}`, ...details.map((line) => indent + line)].map(printable).join('\n');
 }
 
-export function describeWait(witness: WaitWitness): string {
-  return `"${witness.victim}" (nice ${witness.nice}) ${witness.endless ? 'starves' : 'waited'} ${formatWait(witness)}`;
+/** With all its digits, if rounding would make it look equal to the budget. */
+export function describeWait(witness: WaitWitness, budgetUs: number | null): string {
+  const isClose = !witness.endless && budgetUs !== null && formatUs(witness.waitUs) === formatUs(budgetUs);
+  const length = isClose ? `${witness.waitUs.toLocaleString('en-US')} us` : formatWait(witness);
+  return `"${witness.victim}" (nice ${witness.nice}) ${witness.endless ? 'starves' : 'waited'} ${length}`;
 }
 
 /** `run` on the scenario if it was written, and otherwise the command that finds it again and writes it. */
@@ -44,7 +47,7 @@ export function fuzzText(result: FuzzResult): string {
   const proof = worst.endless ? ['the machine came back to an earlier state with the victim still waiting'] : [];
   return [
     table(['cause', 'longest wait', 'why'], rows),
-    block(isOver ? 'UNSAFE' : 'WORST', `${describeWait(worst)}${budget}`, [
+    block(isOver ? 'UNSAFE' : 'WORST', `${describeWait(worst, budgetUs)}${budget}`, [
       worst.explanation,
       ...proof,
       replayOf(worst, replay),

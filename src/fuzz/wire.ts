@@ -44,6 +44,7 @@ export const candidateSchema: z.ZodType<Candidate> = z.strictObject({
     .max(MAX_ENVELOPE_TASKS),
   setupUs: timeUs,
   seed: whole(0, 2 ** 32),
+  callsApi: z.boolean().optional(),
 });
 
 const trialSchema: z.ZodType<Trial> = z.strictObject({
