@@ -22,7 +22,10 @@ export class MonotonicWatcher implements Observer {
   constructor(
     private readonly rq: RunQueue,
     private readonly judge: Judge,
-  ) {}
+    atStart: Iterable<Task>,
+  ) {
+    for (const task of atStart) if (task.priority === 0) this.see(task.entity);
+  }
 
   charged(entity: Entity): void {
     this.see(entity);
@@ -93,5 +96,5 @@ export const vruntimeMonotonic: Property = {
   statement: "No entity's vruntime and no queue's min_vruntime ever falls",
   assumptions: "A fork, or a change of class, priority or group, may re-base the task's own vruntime",
   scenarios: mixedScenarios,
-  watch: ({ machine }, judge) => new MonotonicWatcher(machine.rq, judge),
+  watch: ({ machine, threads }, judge) => new MonotonicWatcher(machine.rq, judge, threads.values()),
 };

@@ -26,6 +26,17 @@ export function searchScope(scope: Scope): Search {
 
 export function exhaust(scope: Scope): Obligation {
   const found = searchScope(scope);
+  if (!found.isSound) {
+    const message = 'a rule adds a field to the run queue, which the search cannot put back. Keep state in "carry"';
+    return {
+      name: scope.name,
+      method: 'exhaustive',
+      status: 'unknown',
+      statement: STATEMENT,
+      scope: scope.description,
+      message,
+    };
+  }
   const measured = found.isFixedPoint && isPlain(scope) ? measureWaits(scope, found) : undefined;
   const failure = found.failure ?? measured?.failure;
   const counterexample = failure?.breach.property && scenarioOfPath(scope, failure.path, failure.breach.property);

@@ -17,6 +17,8 @@ export interface Search {
   /** Every path of this many moves has been checked. At a fixed point, so has every longer one. */
   readonly depth: number;
   readonly isFixedPoint: boolean;
+  /** False if a rule kept state in a field of its own making, which leaked from one path into the next. */
+  readonly isSound: boolean;
   readonly failure?: { readonly breach: Breach; readonly path: Move[] };
 }
 
@@ -48,19 +50,21 @@ export function search(scope: Scope, keyOf: StateKey, enoughStates: number): Sea
             states: [...seen.values()],
             depth,
             isFixedPoint: false,
+            isSound: snapshots.isWhole,
             failure: { breach, path: [...pathTo(state), move] },
           };
         }
         const key = keyOf(world);
-        if (!seen.has(key)) {
-          seen.set(key, { from: { state, move }, waiting: waitingBits(world), edges: [] });
-          frontier.push([seen.get(key) as State, snapshots.take()]);
+        let to = seen.get(key);
+        if (to === undefined) {
+          seen.set(key, (to = { from: { state, move }, waiting: waitingBits(world), edges: [] }));
+          frontier.push([to, snapshots.take()]);
         }
-        state.edges.push({ move, to: seen.get(key) as State });
+        state.edges.push({ move, to });
       }
     }
   }
-  return { states: [...seen.values()], depth, isFixedPoint: frontier.length === 0 };
+  return { states: [...seen.values()], depth, isFixedPoint: frontier.length === 0, isSound: snapshots.isWhole };
 }
 
 function waitingBits({ tasks, rq }: World): number {

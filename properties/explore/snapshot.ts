@@ -1,27 +1,31 @@
 import { objectsOf } from '../object-graph.ts';
 
-export type Snapshot = readonly object[];
+export type Snapshot = readonly unknown[];
 
 /**
  * Saves a state and puts it back in place, so that a search drives one real run queue and no second model of it. The
- * state must make no new objects meanwhile: no fork, and no new group.
+ * state must make no new objects or fields meanwhile: no fork, and no new group.
  */
 export class Snapshots {
-  private readonly objects: readonly object[];
+  readonly take: () => Snapshot;
+  readonly restore: (snapshot: Snapshot) => void;
+  private readonly fieldCount: number;
 
-  constructor(state: object) {
-    this.objects = [...objectsOf(state)];
+  constructor(private readonly state: object) {
+    const objects = [...objectsOf(state)];
+    const fields = objects.flatMap((object, at) => Object.keys(object).map((key) => `o${at}[${JSON.stringify(key)}]`));
+    // A loop over the fields would take most of the search's time. With a line for each, the engine knows every layout.
+    const compile = (body: string): unknown =>
+      new Function(...objects.map((_, at) => `o${at}`), `return ${body}`)(...objects);
+    this.take = compile(`() => [${fields.join()}]`) as Snapshots['take'];
+    this.restore = compile(
+      `(saved) => { ${fields.map((field, at) => `${field} = saved[${at}];`).join('')} }`,
+    ) as Snapshots['restore'];
+    this.fieldCount = fields.length;
   }
 
-  take(): Snapshot {
-    return this.objects.map((object) => (Array.isArray(object) ? object.slice() : { ...object }));
-  }
-
-  restore(snapshot: Snapshot): void {
-    this.objects.forEach((object, index) => {
-      const saved = snapshot[index] as unknown[];
-      if (!Array.isArray(object)) Object.assign(object, saved);
-      else for (let at = 0; at < saved.length; at++) object[at] = saved[at];
-    });
+  /** False if the state has gained a field, which `restore` would have left as it was. */
+  get isWhole(): boolean {
+    return [...objectsOf(this.state)].flatMap((object) => Object.keys(object)).length === this.fieldCount;
   }
 }

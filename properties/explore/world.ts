@@ -27,9 +27,11 @@ export class World {
 
   /** Once a reschedule is due, only more interrupts can come before it. */
   moves(): Move[] {
-    const wakes = this.tasks.flatMap(({ isRunnable }, task): Move[] => (isRunnable ? [] : [{ kind: 'wake', task }]));
-    if (this.rq.needResched) return [{ kind: 'reschedule' }, ...wakes];
-    return [{ kind: 'wait' }, ...wakes, ...(this.rq.current === null ? [] : this.systemCalls())];
+    const { needResched, current } = this.rq;
+    const moves: Move[] = [{ kind: needResched ? 'reschedule' : 'wait' }];
+    this.tasks.forEach(({ isRunnable }, task) => isRunnable || moves.push({ kind: 'wake', task }));
+    if (!needResched && current !== null) this.addSystemCalls(moves);
+    return moves;
   }
 
   apply(move: Move): void {
@@ -52,14 +54,15 @@ export class World {
     return move.kind === 'reschedule' ? move.kind : `${move.kind} ${subject?.name}`;
   }
 
-  private systemCalls(): Move[] {
+  private addSystemCalls(moves: Move[]): void {
     const { scope } = this;
-    const changes = this.tasks.flatMap(({ priority, isRunnable }, task): Move[] => {
+    moves.push({ kind: 'block' });
+    if (scope.yields) moves.push({ kind: 'yield' });
+    this.tasks.forEach(({ priority, isRunnable }, task) => {
       // On 2.6.35 a sleeper's change of class adds min_vruntime itself to a vruntime, and then no two states are alike.
       const mayChange = scope.tasks[task]?.promotedTo !== undefined && (isRunnable || !scope.isFinite);
-      return mayChange ? [{ kind: priority > 0 ? 'demote' : 'promote', task }] : [];
+      if (mayChange) moves.push({ kind: priority > 0 ? 'demote' : 'promote', task });
     });
-    return [{ kind: 'block' }, ...(scope.yields ? [{ kind: 'yield' } as const] : []), ...changes];
   }
 
   private passTime(): void {

@@ -30,6 +30,8 @@ export function execute(interpreter: Interpreter, node: ast.AnyNode, scope: Scop
     case 'BreakStatement':
     case 'ContinueStatement':
       return { kind: node.type === 'BreakStatement' ? 'break' : 'continue' };
+    case 'EmptyStatement':
+      return undefined;
     case 'ThrowStatement':
       throw new Untranslatable('the code throws');
     default:
