@@ -1,14 +1,15 @@
+import { spawnSync } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { reproduce } from '../../src/reproduce/reproduce.ts';
 import { reproduceText } from '../../src/reproduce/text.ts';
-import { readJson, tempFile, tempFolder } from '../helpers.ts';
+import { readJson, ROOT, tempFile, tempFolder } from '../helpers.ts';
 
 const BRIEF = { quick: true, duration: '250ms', seed: 7, seeds: 1 };
 
 describe('reproduce', () => {
-  it('writes its page and data, with progress, and the same again for the same seed', async () => {
+  it('writes its page and data, with progress, and the same again for the same seed on two threads', async () => {
     const [out, again] = [tempFolder(), tempFolder()];
     const progress: number[] = [];
     const result = await reproduce({ ...BRIEF, out }, (done, total) => progress.push(done / total));
@@ -25,7 +26,12 @@ describe('reproduce', () => {
     for (const { id } of result.claims) expect(text(out, 'index.html')).toContain(`<code>${id}</code>`);
     expect(text(out, 'index.html')).not.toMatch(/NaN|undefined|Infinity/);
 
-    expect(await reproduce({ ...BRIEF, out: again })).toEqual(result);
+    const flags = ['--quick', '--duration=250ms', '--seed=7', '--seeds=1', '--workers=2', '--json', `--out=${again}`];
+    const command = spawnSync(process.execPath, [join(ROOT, 'dist/src/bin.js'), 'reproduce', ...flags], {
+      encoding: 'utf8',
+    });
+    expect(command.stderr).toContain('reproducing: 59 of 59 runs');
+    expect([command.status, JSON.parse(command.stdout)]).toEqual([0, result]);
     for (const file of readdirSync(out)) expect(text(again, file), file).toBe(text(out, file));
   });
 
