@@ -23,7 +23,7 @@ export interface Anatomy {
   readonly endNs: number;
   /** How far the victim led `min_vruntime` as it began. */
   readonly leadNs: number;
-  /** How much of it went to real-time tasks. All of it counts if the victim was one. */
+  /** How much of it went to real-time tasks, or passed while the victim was one. */
   readonly rtNs: number;
   /** The victim's lead when it last came back, awake, to the fair class that it had left in its sleep. */
   readonly returnLeadNs: number;
@@ -40,7 +40,6 @@ export class WaitProbe implements Observer {
   private leadNs = 0;
   private rtNs = 0;
   private rtSinceNs = -1;
-  private wasRtInWait = false;
   private wasPromotedAsleep = false;
   private wasFair = true;
   private returnLeadNs = 0;
@@ -67,12 +66,14 @@ export class WaitProbe implements Observer {
 
   changed(task: Task): void {
     this.changedInWait.add(task);
-    if (task === this.machine.current) this.countRt(task);
+    this.countRt(this.machine.current);
     if (task !== this.victim || this.wasFair === (task.priority === 0)) return;
-    this.wasRtInWait = true;
     if (this.wasFair) this.wasPromotedAsleep = !task.isRunnable;
-    else if (this.wasPromotedAsleep && task.isRunnable)
-      this.returnLeadNs = task.entity.vruntimeNs - task.entity.queue.minVruntimeNs;
+    if (this.wasFair || !task.isRunnable) return;
+    const leadNs = task.entity.vruntimeNs - task.entity.queue.minVruntimeNs;
+    if (this.wasPromotedAsleep) this.returnLeadNs = leadNs;
+    // A wait that began in the real-time class had no lead until now.
+    if (this.sinceNs >= 0) this.leadNs = leadNs;
   }
 
   scheduled(previous: Task | null, next: Task | null): void {
@@ -90,7 +91,7 @@ export class WaitProbe implements Observer {
 
   private countRt(running: Task | null): void {
     if (this.rtSinceNs >= 0) this.rtNs += this.machine.nowNs - this.rtSinceNs;
-    this.rtSinceNs = running !== null && running.priority > 0 ? this.machine.nowNs : -1;
+    this.rtSinceNs = (running !== null && running.priority > 0) || this.victim.priority > 0 ? this.machine.nowNs : -1;
   }
 
   private begin(): void {
@@ -101,7 +102,6 @@ export class WaitProbe implements Observer {
     this.countRt(this.machine.current);
     this.sinceNs = this.machine.nowNs;
     this.rtNs = 0;
-    this.wasRtInWait = victim.priority > 0;
     if (this.changedInWait.size > 0) this.changedInWait.clear();
     this.leadNs = victim.priority === 0 ? vruntimeOf(victim) - minimumNs : 0;
     for (let index = 0; index < others.length; index++) {
@@ -127,8 +127,7 @@ export class WaitProbe implements Observer {
       behindNs: this.isRival(thread) ? (this.behindAtStartNs[index] as number) : 0,
       pastNs: this.isRival(thread) ? vruntimeOf(thread) - vruntimeOf(this.victim) : 0,
     }));
-    const { leadNs, returnLeadNs } = this;
-    const rtNs = this.wasRtInWait ? nowNs - this.sinceNs : this.rtNs;
+    const { leadNs, rtNs, returnLeadNs } = this;
     this.longest = { waitNs: nowNs - this.sinceNs, endNs: nowNs, leadNs, rtNs, returnLeadNs, parts };
   }
 

@@ -59,7 +59,7 @@ export function evaluate(target: Target, candidate: Candidate): Trial {
   const diagnosis = new Diagnosis(probe.longest, victim, target.tunables);
   const { endNs } = probe.longest;
   // That real-time tasks can take the CPU is what `--allow rt` is about. Without it, such a workload is left out.
-  const isOutside = probe.longest.rtNs > target.envelope.minRunNs && !target.envelope.allow.includes('rt');
+  const isOutside = diagnosis.cause === 'real-time' && !target.envelope.allow.includes('rt');
   const waitNs = isOutside ? 0 : probe.longest.waitNs;
   const cause = isEndless ? 'rounding' : diagnosis.cause;
   const busyness = machine.events / (1 + machine.nowNs / target.tunables.tickNs);
