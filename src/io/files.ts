@@ -1,4 +1,4 @@
-import { mkdirSync, readFileSync, statSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { getSystemErrorMap } from 'node:util';
 import writeFileAtomic from 'write-file-atomic';
@@ -23,6 +23,17 @@ export function readText(file: string): string {
   } catch (error) {
     throw fileError(error, file, 'read');
   }
+}
+
+/** Goes by the file itself, so that another path or a link to it counts too. */
+export function refuseOverwrite(output: string | undefined, inputs: readonly string[]): void {
+  const identity = (file: string): string | undefined => {
+    const stats = existsSync(file) ? statSync(file, { bigint: true }) : undefined;
+    return stats && `${stats.dev}:${stats.ino}`;
+  };
+  const target = output === undefined ? undefined : identity(output);
+  if (target !== undefined && inputs.some((input) => identity(input) === target))
+    throw new InputError('the output would replace this input; give it another name', { file: output ?? '' });
 }
 
 export function makeFolder(folder: string): void {

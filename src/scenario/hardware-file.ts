@@ -26,11 +26,13 @@ function perField<T>(schema: Schema<T>): Record<Key, z.ZodOptional<Schema<T>>> {
   return Object.fromEntries(TIMING_FIELDS.map((field) => [keyOf(field), schema.optional()])) as never;
 }
 
+export const MAX_FIGURE_US = 10_000_000;
+
 export const hardwareSchema = objectOf({
   $schema: text.optional(),
   version: formatVersion,
   extends: oneOf(HARDWARE_NAMES).optional(),
-  ...perField(decimal(0, 10_000_000)),
+  ...perField(decimal(0, MAX_FIGURE_US)),
   provenance: objectOf(perField(objectOf({ kind: oneOf(['measured', 'sourced', 'assumed']), note: text }))).optional(),
 });
 

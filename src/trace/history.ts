@@ -24,8 +24,8 @@ export class History {
     this.open[cpu] = undefined;
   }
 
-  /** Who had the CPU for which a thread was queued, and for how long, the longest first. */
-  during({ queues }: Wait, waitStartNs: number, waitEndNs: number): [Thread, number][] {
+  /** Who had the CPU for which a thread was queued, and for how long, in no order. */
+  during({ queues }: Wait, waitStartNs: number, waitEndNs: number): Map<Thread, number> {
     const totals = new Map<Thread, number>();
     queues.forEach(({ cpu, fromNs }, stay) => {
       const [firstNs, lastNs] = [
@@ -46,6 +46,6 @@ export class History {
         if (this.cpu[slot] === cpu) credit(thread, this.startNs[slot] ?? 0, endNs);
       }
     });
-    return [...totals].sort(([, a], [, b]) => b - a);
+    return totals;
   }
 }

@@ -52,6 +52,18 @@ interface Books {
 
 const MAX_RAN_LISTED = 5;
 
+/** A long wait may span thousands of threads, so they are not all sorted. */
+function longest(ranNs: ReadonlyMap<Thread, number>): [Thread, number][] {
+  const kept: [Thread, number][] = [];
+  ranNs.forEach((lengthNs, thread) => {
+    const place = kept.findLastIndex((other) => other[1] >= lengthNs) + 1;
+    if (place === MAX_RAN_LISTED) return;
+    kept.splice(place, 0, [thread, lengthNs]);
+    kept.length = Math.min(kept.length, MAX_RAN_LISTED);
+  });
+  return kept;
+}
+
 class Inspector {
   readonly books = new Map<Thread, Books>();
   private readonly history = new History();
@@ -81,7 +93,7 @@ class Inspector {
       books.latenciesUs.push(toUs(endNs - startNs));
     if (endNs - startNs <= books.maxWaitNs) return;
     books.maxWaitNs = endNs - startNs;
-    const ran = this.history.during(wait, startNs, endNs).slice(0, MAX_RAN_LISTED);
+    const ran = longest(this.history.during(wait, startNs, endNs));
     books.worst = { line: wait.line, startUs: toUs(startNs), cause: wait.cause, cpu: queueOf(wait), finished, ran };
   }
 

@@ -31,7 +31,7 @@ export async function forEachLine(file: string, onLine: (text: string, line: num
     const lines = piece.split('\n');
     lines[0] = rest + lines[0];
     rest = (lines.pop() ?? '').slice(0, MAX_LINE_LENGTH);
-    for (const text of lines) onLine(text.slice(0, MAX_LINE_LENGTH), ++line);
+    for (const text of lines) onLine(text.length > MAX_LINE_LENGTH ? text.slice(0, MAX_LINE_LENGTH) : text, ++line);
   }
   if (rest !== '') onLine(rest, ++line);
 }

@@ -24,12 +24,23 @@ export interface TraceSummary {
 }
 
 const MAX_DAMAGED_LISTED = 100;
+/** A timestamp this far from the first has been garbled. */
+const MAX_SPAN_NS = 7 * 24 * 3600 * SECOND;
 export const WHAT_TO_ENABLE =
   'record with the events sched:sched_switch, sched:sched_wakeup and sched:sched_waking enabled (on Android: atrace sched)';
 
-/** Everything before the event: `comm-pid (tgid) [cpu] flags time:`, perf's `comm pid/tid [cpu] time:`, or `comm-pid 0d..3 time:`. */
-const CONTEXT =
-  /(?:\s(-1)|[-\s/](\d{1,10}))\s+(?:\([\s\d-]+\)\s*)?(?:\[(\d{1,4})\](?:\s+([A-Za-z.][\w.]{3,7}))?|(\d{1,4})([A-Za-z.][\w.]{3,7}))\s+(\d{1,20})(?:[.,](\d{1,9}))?:\s+(?:\d+\s+)?(?:\w+:(?=\w+:))?(\w*)(:?)\s*/;
+/** Everything before an event's fields: `comm-pid (tgid) [cpu] flags time:`, perf's `comm pid/tid [cpu] time:`, or `comm-pid 0d..3 time:`. */
+const CONTEXT = new RegExp(
+  [
+    /[- /](-1|\d{1,10})[ \t]+(?:\([ \d-]+\) *)?/,
+    /(?:\[(\d{1,4})\](?: +([A-Za-z.][\w.]{3,7}))?|(\d{1,4})([A-Za-z.][\w.]{3,7}))/,
+    /[ \t]+(\d{1,20})(?:[.,](\d{1,9}))?:/,
+    // perf may print a period, and puts the event's subsystem before its name.
+    /[ \t]+(?:\d+ +)?(\w*)(:?)(?:(\w+):)?[ \t]*/,
+  ]
+    .map(({ source }) => source)
+    .join(''),
+);
 const LOST = /^CPU:\s*(\d{1,4}) \[(?:LOST (?:\d+ )?EVENTS|(?:\d+ )?EVENTS DROPPED)\]|^#+ CPU (\d{1,4}) buffer started/;
 /** Comments, the tools' preambles, and the frames of a stack trace. */
 const NO_EVENT = /^\s*(#|$|TRACE:|capturing trace|done$|version = \d|cpus=\d|CPU \d+ is empty|=> |[\da-f]+ .*\(.*\)$)/;
@@ -59,7 +70,7 @@ export class TraceReader {
 
   read(text: string, line: number): void {
     this.lines = line;
-    const groups = text.startsWith('#') ? null : CONTEXT.exec(text);
+    const groups = text[0] === '#' ? null : CONTEXT.exec(text);
     if (groups) this.readEvent(groups, text.slice(groups.index + groups[0].length).trimEnd());
     else this.readOther(text.trimEnd());
   }
@@ -76,12 +87,13 @@ export class TraceReader {
   }
 
   private readEvent(groups: RegExpExecArray, payload: string): void {
-    const name = groups[9] ?? '';
-    const parse = groups[10] ? PAYLOAD_PARSERS.get(name) : undefined;
+    const name = groups[10] ?? groups[8] ?? '';
+    const parse = groups[9] ? PAYLOAD_PARSERS.get(name) : undefined;
     const event = parse ? parse(payload) : unlistedEvent(name, payload);
-    if (!event && (parse || (!groups[10] && payload === ''))) return this.noteDamage();
-    const cpu = wholeOf(groups[3] ?? groups[5]);
-    const timeNs = this.timeOf(wholeOf(groups[7]), groups[8]);
+    if (!event && (parse || (!groups[9] && payload === ''))) return this.noteDamage();
+    const cpu = wholeOf(groups[2] ?? groups[4]);
+    const timeNs = this.timeOf(wholeOf(groups[6]), groups[7]);
+    if (Math.abs(timeNs) > MAX_SPAN_NS) return this.noteDamage();
     if (timeNs < (this.lastTimeNs[cpu] ?? -Infinity)) this.outOfOrder++;
     this.lastTimeNs[cpu] = timeNs;
     if (timeNs > this.durationNs) this.durationNs = timeNs;
@@ -89,8 +101,8 @@ export class TraceReader {
     if (event.kind === 'switch') this.switches++;
     else if (event.kind === 'wakeup') this.wakeups++;
     else if (event.kind === 'lost') this.losses++;
-    const pid = wholeOf(groups[1] ?? groups[2]);
-    this.listener(event, { line: this.lines, timeNs, cpu, pid, flags: groups[4] ?? groups[6] });
+    const pid = wholeOf(groups[1]);
+    this.listener(event, { line: this.lines, timeNs, cpu, pid, flags: groups[3] ?? groups[5] });
   }
 
   private timeOf(seconds: number, fraction: string | undefined): number {

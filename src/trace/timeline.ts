@@ -217,12 +217,15 @@ export function nameThreads(threads: readonly Thread[]): Map<Thread, string> {
   for (const { comm } of threads) uses.set(comm, (uses.get(comm) ?? 0) + 1);
   const isOwn = (comm: string): boolean => comm !== '' && uses.get(comm) === 1;
   const taken = new Set([...uses.keys()].filter(isOwn));
+  const lastUse = new Map<string, number>();
   return new Map(
     threads.map((thread) => {
       if (isOwn(thread.comm)) return [thread, thread.comm];
-      let name = `${thread.comm}-${thread.pid}`;
-      for (let use = 2; taken.has(name); use++) name = `${thread.comm}-${thread.pid}.${use}`;
+      const stem = `${thread.comm}-${thread.pid}`;
+      let [name, use] = [stem, lastUse.get(stem) ?? 1];
+      while (taken.has(name)) name = `${stem}.${++use}`;
       taken.add(name);
+      lastUse.set(stem, use);
       return [thread, name];
     }),
   );

@@ -100,6 +100,19 @@ describe('from cyclictest', () => {
     ]);
   });
 
+  it.each([
+    ['cyclictest -q --json=out.json', undefined],
+    ['cyclictest -mp80 --json=out.json', 400],
+    ['cyclictest --priority=80 --json=out.json', 400],
+  ])('tells the priority of JSON from its command line, %s', async (command, holdOffUs) => {
+    const file = scratchFile(JSON.stringify({ 'cmdline:': command, thread: { 0: { min: 9, max: 409 } } }));
+    expect((await calibrate(file)).profile.maxNonPreemptibleUs).toBe(holdOffUs);
+  });
+
+  it('refuses a figure that no profile can hold', async () => {
+    await expect(calibrate(scratchFile('0: 0: 9\n0: 1: 99000000\n'))).rejects.toThrow(/maxNonPreemptibleUs .* 10 s/);
+  });
+
   it('asks for a unit that it cannot tell', async () => {
     const file = scratchFile('# Min Latencies: 09000\n# Max Latencies: 409000\n');
     await expect(calibrate(file)).rejects.toThrow(/--unit/);

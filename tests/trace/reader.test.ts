@@ -137,6 +137,11 @@ describe('bad input', () => {
     expect(await read(lines.join('\n'))).toMatchObject({ switches: 2, damaged: { count: 5, lines: [2, 3, 4, 6, 7] } });
   });
 
+  it('takes a time that is years off as damage', async () => {
+    const lines = [PLAIN, PLAIN.replace('5.000100', '4294967296.000100'), PLAIN];
+    expect(await read(lines.join('\n'))).toMatchObject({ durationNs: 0, damaged: { lines: [2] } });
+  });
+
   it('takes other events, stacks and lost-event lines as no damage', async () => {
     const others = [
       'a-1 [003] 5.1: cpu_idle: state=2',

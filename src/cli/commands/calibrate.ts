@@ -14,11 +14,12 @@ export function addCalibrateCommand(program: Command): void {
     .option('--out <file>', 'write the profile here, and print a table of it');
   addJsonFlag(command).action(
     async (files: string[], { json, out, ...options }: CalibrateOptions & JsonFlag & { out?: string }) => {
-      const [{ calibrate }, { calibrationText, unlearnedText }, { writeJson }] = await Promise.all([
+      const [{ calibrate }, { calibrationText, unlearnedText }, { refuseOverwrite, writeJson }] = await Promise.all([
         import('../../trace/calibrate/calibrate.ts'),
         import('../../trace/calibrate/text.ts'),
         import('../../io/files.ts'),
       ]);
+      refuseOverwrite(out, files);
       const result = await calibrate(files, options);
       [...result.warnings, unlearnedText(result)].forEach(warn);
       if (out !== undefined) writeJson(out, result.profile);

@@ -14,10 +14,11 @@ export function addImportCommand(program: Command): void {
     .option('--json', 'changes nothing: the scenario is JSON');
   addPlatformFlags(addWindowFlags(command), 'the cut-rate to write into the scenario').action(
     async (file: string, { json, out, ...options }: ImportOptions & JsonFlag & { out?: string }) => {
-      const [{ importTrace }, { writeJson }] = await Promise.all([
+      const [{ importTrace }, { refuseOverwrite, writeJson }] = await Promise.all([
         import('../../trace/import/import.ts'),
         import('../../io/files.ts'),
       ]);
+      refuseOverwrite(out, [file]);
       const { scenario, warnings } = await importTrace(file, options);
       warnings.forEach(warn);
       if (out !== undefined) writeJson(out, scenario);

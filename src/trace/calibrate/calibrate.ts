@@ -1,10 +1,10 @@
 import { HARDWARE, HARDWARE_NAMES, type HardwareName, TIMING_FIELDS } from '../../../models/hardware/index.ts';
 import type { Provenance, Timing, TimingField } from '../../../models/hardware/profile.ts';
 import { InputError } from '../../../models/input-error.ts';
-import { US } from '../../../models/time.ts';
+import { formatUs, US } from '../../../models/time.ts';
 import { integer, objectOf, oneOf } from '../../json/values.ts';
 import { parseOptions } from '../../options/parse-options.ts';
-import { type HardwareJson, keyOf } from '../../scenario/hardware-file.ts';
+import { type HardwareJson, keyOf, MAX_FIGURE_US } from '../../scenario/hardware-file.ts';
 import { forEachLine } from '../lines.ts';
 import { TraceReader, traceWarnings, WHAT_TO_ENABLE } from '../reader.ts';
 import { CyclictestReader, type CyclictestUnit, type Lateness } from './cyclictest.ts';
@@ -98,6 +98,11 @@ export async function calibrate(
   const evidence = new Evidence();
   for (const file of [files].flat()) await evidence.read(file, unit);
   const estimates = estimate(evidence, HARDWARE[base].timing, hackbenchLoops);
+  const absurd = TIMING_FIELDS.find((field) => (estimates[field]?.valueNs ?? 0) > MAX_FIGURE_US * US);
+  if (absurd) {
+    const reason = `${keyOf(absurd)} comes to more than ${formatUs(MAX_FIGURE_US)}; a time in it is wrong, or its unit is`;
+    throw new InputError(reason, { file: [files].flat().join(', ') });
+  }
   const figures = TIMING_FIELDS.flatMap((field) =>
     estimates[field] ? [[keyOf(field), estimates[field].valueNs / US]] : [],
   );

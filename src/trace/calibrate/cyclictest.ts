@@ -16,6 +16,7 @@ const SUMMARY =
 const HISTOGRAM_FOOTER = /^# (?:Min|Max) Latencies:([\s\d]+)$/;
 const JSON_FIGURE = /"(?:min|max)":\s*(\d+)/g;
 const VERBOSE = /^\s*\d+:\s*\d+:\s*(\d+)\s*$/;
+const REAL_TIME_FLAG = /\s(-[a-zA-Z]*p|--prio|--policy[= ](fifo|rr))/;
 /** With `--nsecs` the summary's "Act:" column is this wide, and no machine's best case in microseconds is this long. */
 const NSECS_WIDTH = 8;
 const IMPLAUSIBLE_MIN_US = 1000;
@@ -37,6 +38,8 @@ export class CyclictestReader {
     const figures = (HISTOGRAM_FOOTER.exec(text) ?? VERBOSE.exec(text))?.[1];
     if (figures) this.note(figures.trim().split(/\s+/));
     this.note([...text.matchAll(JSON_FIGURE)].map(([, figure]) => figure));
+    const command = /"cmdline:?":\s*"([^"]*)"/.exec(text)?.[1];
+    if (command !== undefined) this.hasFairThread ||= !REAL_TIME_FLAG.test(command);
     const resolution = /"resolution_in_ns":\s*(\d)/.exec(text)?.[1];
     if (resolution) this.shownUnit = resolution === '0' ? 'us' : 'ns';
   }
