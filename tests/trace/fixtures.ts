@@ -1,14 +1,14 @@
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
-import { afterAll } from 'vitest';
 import { RECORDINGS, tempFolder } from '../helpers.ts';
 
 export const recorded = (name: string, ending = 'trace.gz'): string => join(RECORDINGS, `${name}.${ending}`);
 export const recordedText = (name: string): string => gunzipSync(readFileSync(recorded(name))).toString();
 
 const folder = tempFolder();
-afterAll(() => rmSync(folder, { recursive: true }));
+// Several test files share this module, so no one file's end may remove the folder.
+process.once('exit', () => rmSync(folder, { recursive: true }));
 let files = 0;
 
 export function scratchFile(content: string | Buffer): string {
