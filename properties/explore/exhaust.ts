@@ -18,14 +18,14 @@ const STATES_FOR_A_DEPTH = 15_000;
 const STATEMENT = 'Leftmost selection, real-time precedence and monotonic vruntimes hold after every move';
 
 /** Normalising rests on what the built-in rules read, so a patched kernel is searched as it stands, to a depth. */
-export function searchScope(scope: Scope): Search {
+function searchScope(scope: Scope): Promise<Search> {
   return scope.isFinite && isBuiltIn(scope.platform.kernel)
     ? search(scope, normalKey(longestPeriodNs(scope.platform, scope.tasks.length)), STATES_FOR_A_FIXED_POINT)
     : search(scope, plainKey, STATES_FOR_A_DEPTH);
 }
 
-export function exhaust(scope: Scope): Obligation {
-  const found = searchScope(scope);
+export async function exhaust(scope: Scope): Promise<Obligation> {
+  const found = await searchScope(scope);
   if (!found.isSound) {
     const message = 'a rule adds a field to the run queue, which the search cannot put back. Keep state in "carry"';
     return {

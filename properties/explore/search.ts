@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import { type Breach, Referee } from './checks.ts';
 import { type Snapshot, Snapshots } from './snapshot.ts';
 import type { StateKey } from './state-key.ts';
@@ -29,7 +30,7 @@ export function pathTo(state: State): Move[] {
 }
 
 /** Breadth first, so a failure has a shortest path. It starts no new level once it has `enoughStates`. */
-export function search(scope: Scope, keyOf: StateKey, enoughStates: number): Search {
+export async function search(scope: Scope, keyOf: StateKey, enoughStates: number): Promise<Search> {
   const world = new World(scope);
   const referee = new Referee(world);
   const snapshots = new Snapshots(world);
@@ -40,7 +41,9 @@ export function search(scope: Scope, keyOf: StateKey, enoughStates: number): Sea
   for (; frontier.length > 0 && seen.size < enoughStates; depth++) {
     const level = frontier;
     frontier = [];
-    for (const [state, snapshot] of level) {
+    for (const [index, [state, snapshot]] of level.entries()) {
+      // The solver works on a thread of its own meanwhile, and needs this one for each next question.
+      if (index % 100 === 0) await setImmediate();
       snapshots.restore(snapshot);
       for (const move of world.moves()) {
         if (state.edges.length > 0) snapshots.restore(snapshot);

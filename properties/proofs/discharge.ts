@@ -35,9 +35,9 @@ class Attempt {
     const random = randomValues(new Random(1));
     const samples = Array.from({ length: SAMPLES }, () => runPlainly(lemma, platform, random));
     const failure = samples.find(({ outcome }) => outcome === 'fails');
-    // The solver's values come first, since they tend to be the small ones.
+    // Wrong code can make a formula far harder than right code does, so a failure in hand is not looked for again.
+    if (failure !== undefined) return this.refutation(failure);
     const objection = await this.objection();
-    if (objection?.status !== 'refuted' && failure !== undefined) return this.refutation(failure);
     if (objection !== undefined) return objection;
     const example = samples.find(({ outcome }) => outcome === 'holds') ?? (await this.solveForExample());
     if (!('outcome' in example)) return example;

@@ -76,19 +76,20 @@ async function attempt(
   timeoutNs: number,
   onProgress?: (message: string) => void,
 ): Promise<Obligation[]> {
-  const found: Obligation[] = [];
-  const lemmas = LEMMAS.filter(({ name }) => names.includes(name));
-  if (lemmas.length > 0) {
-    await withSolver(Math.min(Math.ceil(timeoutNs / MS), 2 ** 31), async (solve) => {
-      for (const lemma of lemmas) {
-        onProgress?.(`proving ${lemma.name}`);
-        found.push(await discharge(lemma, platform, solve));
-      }
-    });
-  }
-  for (const scope of scopesOf(platform).filter(({ name }) => names.includes(name))) {
-    onProgress?.(`searching ${scope.name}`);
-    found.push(exhaust(scope));
-  }
-  return found;
+  const inTurn = async <T extends { readonly name: string }>(
+    all: readonly T[],
+    settle: (item: T) => Promise<Obligation>,
+  ): Promise<Obligation[]> => {
+    const found: Obligation[] = [];
+    for (const item of all.filter(({ name }) => names.includes(name))) {
+      onProgress?.(`proving ${item.name}`);
+      found.push(await settle(item));
+    }
+    return found;
+  };
+  const timeoutMs = Math.min(Math.ceil(timeoutNs / MS), 2 ** 31);
+  const solving = LEMMAS.some(({ name }) => names.includes(name))
+    ? withSolver(timeoutMs, (solve) => inTurn(LEMMAS, (lemma) => discharge(lemma, platform, solve)))
+    : [];
+  return (await Promise.all([solving, inTurn(scopesOf(platform), exhaust)])).flat();
 }

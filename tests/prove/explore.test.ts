@@ -36,7 +36,7 @@ test('a search says whether it reached a fixed point, and is never called a proo
   expect(proveText(cutShort)).toContain('exhausted to depth 8');
 });
 
-test('the longest wait of two equals is the longest on any path that a plain walk of all short ones finds', () => {
+test('the longest wait of two equals is the longest on any path that a plain walk of all short ones finds', async () => {
   const { platform, ...scope } = scopesOn(KERNELS['2.6.35']).find(({ name }) => name === 'interleavings-fair');
   const pair = { ...scope, platform, tasks: scope.tasks.slice(0, 2) };
   const world = new World(pair);
@@ -52,7 +52,7 @@ test('the longest wait of two equals is the longest on any path that a plain wal
     };
     return Math.max(waitedSteps, ...(movesLeft === 0 ? [] : world.moves().map(after)));
   };
-  const [{ waitUs, boundUs }] = exhaust(pair).waits;
+  const [{ waitUs, boundUs }] = (await exhaust(pair)).waits;
   expect(waitUs).toBe((longest(10, 0) * world.stepNs) / 1000);
   expect(waitUs).toBeLessThanOrEqual(boundUs);
 });
@@ -81,11 +81,11 @@ describe.each(Object.keys(KERNELS))('on kernel %s', (name) => {
   });
 });
 
-test('a rule that keeps state in a field of its own gets no verdict', () => {
+test('a rule that keeps state in a field of its own gets no verdict', async () => {
   const base = KERNELS['2.6.35'];
   const pickNextEntity = (queue) => ((queue.picks = 1), queue.timeline.root);
   const [scope] = scopesOn(patchKernel(base, 'counting', { pickNextEntity }));
-  expect(exhaust(scope)).toMatchObject({ status: 'unknown', message: expect.stringContaining('"carry"') });
+  expect(await exhaust(scope)).toMatchObject({ status: 'unknown', message: expect.stringContaining('"carry"') });
 });
 
 test.each([
