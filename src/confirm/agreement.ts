@@ -46,10 +46,14 @@ const GUEST_COSTS_US = {
   exitNs: [10, 160],
 } as const;
 
-/** The scenario on the `qemu` profile, with its own tick phase. */
+/**
+ * The scenario on the `qemu` profile, with its own tick phase. That profile's non-preemptible sections are hackbench's:
+ * a player spins in user space, and gives way at once.
+ */
 export function onGuestHardware(scenario: Scenario): Scenario {
   const { tickPhaseNs } = scenario.hardware.timing;
-  return { ...scenario, hardware: extendProfile(QEMU, { tickPhaseNs }), delays: 'random' };
+  const sections = !scenario.hackbench?.groups && { maxNonPreemptibleNs: 0 };
+  return { ...scenario, hardware: extendProfile(QEMU, { tickPhaseNs, ...sections }), delays: 'random' };
 }
 
 /** Every other run is as the guest's was: at the scenario's tick phase, and among the kernel's own threads. */

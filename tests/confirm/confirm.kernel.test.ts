@@ -38,6 +38,13 @@ describe('on a real kernel', { timeout: 10 * MINUTE_MS }, () => {
     expect(result.kernel.tasks.victim.maxWaitUs).toBeGreaterThan(9_990_000);
   });
 
+  it.each([1, 4, 16])("the fuzzer's worst witness at cut-rate %i starves its victim as long", async (cutRate) => {
+    const file = join(ROOT, `examples/witnesses/6.1-cut${cutRate}.json`);
+    const { agrees, model, kernel } = await confirm(file, { out: tempFolder() });
+    expect(agrees).toBe(true);
+    expect(kernel.tasks.victim.maxWaitUs / model.tasks.victim.maxWaitUs).toBeCloseTo(1, 2);
+  });
+
   describe.each(['rt-app', 'own'])('%s', (player) => {
     it('runs for as long as it is told, from a level start at the chosen tick phase', async () => {
       const tasks = {

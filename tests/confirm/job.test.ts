@@ -164,6 +164,13 @@ describe('the tolerance', () => {
   });
 });
 
+it('the guest has non-preemptible sections only under hackbench', () => {
+  const sectionNs = (settings) =>
+    onGuestHardware(scenarioOf({ t: { run: 1000 } }, settings)).hardware.timing.maxNonPreemptibleNs;
+  expect(sectionNs({})).toBe(0);
+  expect(sectionNs({ hackbench: { groups: 1 } })).toBeGreaterThan(0);
+});
+
 it("the kernel's own threads wake in the model when they did, and with the tick if it woke them", () => {
   const ZERO_NS = 7 * SECOND;
   const scenario = scenarioOf(
