@@ -79,7 +79,7 @@ export class Diagnosis {
     const credit = `woke with up to ${formatNs(this.tunables.latencyNs / 2)} of sleeper credit${busiest.length > 1 ? ' each' : ''}`;
     const lead = `"${victim.name}" was ${formatNs(anatomy.leadNs)} of vruntime ahead`;
     const words: Record<Cause, string> = {
-      'sleeper-credit': `${who} ${credit}, which lasts ${formatNs(this.creditNs)} at this cut-rate`,
+      'sleeper-credit': `${who} ${credit}, which lasts ${formatNs(this.wholeCreditNs)} at this cut-rate`,
       'victim-ran-ahead': `${lead} after its turn, and ${who} had to catch up`,
       'buddy-chain': `${who} caught up in ${formatNs(this.creditNs + this.catchUpNs)}, then ran ${formatNs(this.buddyNs)} more because preemptions kept marking a buddy`,
       rounding: `${who} ran in charges so short that they round down to no vruntime: ${formatNs(this.roundingNs)} went uncounted`,
@@ -91,6 +91,15 @@ export class Diagnosis {
       turns: `${who} ran first, and a turn ends only at a tick`,
     };
     return words[this.cause];
+  }
+
+  /** The end of a run can cut a wait short, before the credit is spent. */
+  private get wholeCreditNs(): number {
+    const { parts, leadNs } = this.anatomy;
+    const lengthsNs = parts.map((part) =>
+      part.cpuNs > 0 ? this.lastsNs(part, part.behindNs - Math.max(0, leadNs)) : 0,
+    );
+    return lengthsNs.reduce((sum, lengthNs) => sum + Math.max(0, lengthNs), 0);
   }
 
   private lastsNs({ thread }: Part, vruntimeNs: number): number {

@@ -15,6 +15,8 @@ const EVENTS_FOR_A_PACE = 30_000_000;
 export class Limits {
   nextCheckAtEvents = EVENTS_PER_CHECK;
   maxEvents = MAX_EVENTS;
+  /** For a driver that shows progress. */
+  onCheck: (() => void) | null = null;
   private checkedAtNs = -1;
 
   constructor(private readonly machine: Machine) {}
@@ -32,6 +34,7 @@ export class Limits {
       const pace = `${events} events in the first ${formatNs(nowNs)} of ${formatNs(scenario.durationNs)}`;
       throw new InputError(`at this pace (${pace}) the run passes the limit of ${this.maxEvents} events. Shorten it`);
     }
+    this.onCheck?.();
     this.checkedAtNs = nowNs;
     this.nextCheckAtEvents = events + EVENTS_PER_CHECK;
   }

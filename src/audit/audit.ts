@@ -1,8 +1,10 @@
+import { join } from 'node:path';
 import { InputError } from '../../models/input-error.ts';
 import { toUs } from '../../models/time.ts';
 import { propertiesWith } from '../extend/plugin.ts';
 import { boundFields, examineKernel } from '../fuzz/bound.ts';
 import { saveWitness, waitWitness } from '../fuzz/findings.ts';
+import { checkOutputs } from '../io/files.ts';
 import { envelopeShape, resolveEnvelope } from '../options/envelope-options.ts';
 import { flagName, parseOptions } from '../options/parse-options.ts';
 import { completePlatform, resolvePlatform } from '../options/platform-options.ts';
@@ -17,6 +19,8 @@ import type { AuditResult, CutRateResult } from './result.ts';
 import { scenarioSubject } from './scenario-subject.ts';
 import type { Searched, Subject } from './subject.ts';
 
+const stemOf = (cutRate: number): string => `cut${cutRate}`;
+
 /** Gives each cut-rate a verdict, by a derived bound from above and a witness from below. */
 export async function audit({ scenario, ...options }: AuditOptions, control: Control = {}): Promise<AuditResult> {
   const parsed = checkEffort(parseOptions(auditSchema, options));
@@ -28,6 +32,11 @@ export async function audit({ scenario, ...options }: AuditOptions, control: Con
   const deadlineMs = performance.now() + (parsed.time ?? 0) / 1e6;
   const judged: CutRateResult[] = [];
   try {
+    if (out !== undefined)
+      checkOutputs(
+        rates.map((cutRate) => join(out, `${stemOf(cutRate)}.json`)),
+        [scenario],
+      );
     for (const [index, cutRate] of rates.entries()) {
       const timeNs = parsed.time && (Math.max(0, deadlineMs - performance.now()) * 1e6) / (rates.length - index);
       const onProgress = (message: string): void => control.onProgress?.(`cut-rate ${cutRate}: ${message}`);
@@ -36,7 +45,7 @@ export async function audit({ scenario, ...options }: AuditOptions, control: Con
         : await subject.search(cutRate, { seed, runs, timeNs, signal, onProgress });
       const result = judge(subject, cutRate, budget, searched);
       const isKept = out !== undefined && result.worst !== null;
-      judged.push(isKept ? { ...result, worst: saveWitness(result.worst, out, `cut${cutRate}`) } : result);
+      judged.push(isKept ? { ...result, worst: saveWitness(result.worst, out, stemOf(cutRate)) } : result);
     }
   } finally {
     await subject.close();

@@ -3,7 +3,7 @@ import { Simulation } from '../../models/simulation.ts';
 import { toUs } from '../../models/time.ts';
 import type { Gain } from './result.ts';
 
-/** Null if the task never woke. A wake-up that is still waiting at the end counts. */
+/** Null if the task never woke after its start. A wake-up that is still waiting at the end counts. */
 export function measureGain(scenario: Scenario, taskName: string): Gain | null {
   const simulation = new Simulation(scenario);
   const { machine } = simulation;
@@ -23,7 +23,7 @@ export function measureGain(scenario: Scenario, taskName: string): Gain | null {
       finished: endLatency,
     },
   ]);
-  if (wakeUps === 0) return null;
+  if (wakeUps < 2) return null;
   return {
     task: taskName,
     meanLatencyUs: toUs(totalNs / wakeUps),

@@ -1,16 +1,17 @@
 import { dirname, isAbsolute, join } from 'node:path';
 import { z } from 'zod';
 import { HARDWARE_NAMES } from '../../models/hardware/index.ts';
-import { KERNEL_NAMES } from '../../models/kernels/kernel.ts';
+import { InputError } from '../../models/input-error.ts';
 import { type AuditOptions, auditShape, cutRates } from '../audit/options.ts';
 import { readText } from '../io/files.ts';
 import { parseJson } from '../json/parse.ts';
 import { plainValue, read } from '../json/read.ts';
-import { duration, objectOf, text } from '../json/values.ts';
+import { duration, objectOf, oneOf, text } from '../json/values.ts';
 import { type PlatformOptions, platformShape } from '../options/platform-options.ts';
 import { type PluginOptions, pluginShape } from '../options/plugin-option.ts';
 import type { ProveOptions } from '../prove/prove.ts';
 import { formatVersion } from '../scenario/format-version.ts';
+import { kernelName } from '../scenario/settings.ts';
 import { type VerifyOptions, verifyShape } from '../verify/verify.ts';
 
 export const CONFIG_FILE = 'schedspec.config.json';
@@ -44,6 +45,12 @@ type Values = Record<string, unknown>;
 
 export function readConfig(file: string): Config {
   const document = parseJson(readText(file), file);
+  if (document.type === 'object' && document.entries.some(({ key }) => key === 'schedspec' || key === 'global')) {
+    throw new InputError(
+      'this is a scenario, and check takes a config. Name it there as "audit": {"scenario": ...}, or use "schedspec audit"',
+      document.place,
+    );
+  }
   const checked = read(document, configSchema);
   const given = plainValue(document) as Values;
   const pick = (from: unknown, keys: readonly string[], paths: readonly string[]): Values =>
@@ -68,9 +75,8 @@ export function readConfig(file: string): Config {
   };
 }
 
-const BUILT_IN_NAMES: Readonly<Record<string, readonly string[]>> = { kernel: KERNEL_NAMES, hardware: HARDWARE_NAMES };
-
 function besideFile(file: string, key: string, value: unknown): unknown {
-  const isPath = typeof value === 'string' && !BUILT_IN_NAMES[key]?.includes(value.trim().toLowerCase());
+  const names = key === 'kernel' ? kernelName : key === 'hardware' ? oneOf(HARDWARE_NAMES) : undefined;
+  const isPath = typeof value === 'string' && !names?.safeParse(value).success;
   return isPath && !isAbsolute(value) ? join(dirname(file), value) : value;
 }

@@ -1,3 +1,4 @@
+import { createRequire } from 'node:module';
 import { Command } from 'commander';
 import { addAdmitCommand } from './commands/admit.ts';
 import { addAuditCommand } from './commands/audit.ts';
@@ -16,10 +17,16 @@ import { addRunCommand } from './commands/run.ts';
 import { addVerifyCommand } from './commands/verify.ts';
 import { addWorkerCommand } from './commands/worker.ts';
 
+/** By the package's own name, which is right both in the sources and in the build. */
+function packageVersion(): string {
+  return (createRequire(import.meta.url)('schedspec/package.json') as { version: string }).version;
+}
+
 /** A command's file holds its flags, and imports its work only when it runs, so that `--help` starts fast. */
 export function createProgram(): Command {
   const program = new Command('schedspec')
     .description("An executable specification of Linux's CFS, of MCFS and of a real-time API for apps in a JVM")
+    .version(packageVersion())
     .exitOverride();
   addCheckCommand(program);
   addInitCommand(program);

@@ -1,5 +1,7 @@
 import { InputError } from '../../models/input-error.ts';
 
+export const IMPORT_HINT = 'If it is a trace, "schedspec import" makes a scenario of it';
+
 export type Encoding = 'utf-8' | 'utf-16le' | 'utf-16be';
 
 /** Goes by the byte-order mark, or else by the zero byte that UTF-16 puts beside a first ASCII character. */
@@ -11,6 +13,8 @@ export function detectEncoding([first, second]: Uint8Array): Encoding {
 
 /** A legacy code page is refused, because a guess could change a name without a word. */
 export function decodeText(bytes: Uint8Array, file: string): string {
+  if (bytes[0] === 0x1f && bytes[1] === 0x8b)
+    throw new InputError(`this file is compressed. ${IMPORT_HINT}`, { file, line: 1, column: 1 });
   const encoding = detectEncoding(bytes);
   try {
     return new TextDecoder(encoding, { fatal: true }).decode(bytes);

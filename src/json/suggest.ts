@@ -11,7 +11,8 @@ export function nearest(word: string, known: readonly string[]): string | undefi
 
 /** The end of a message about a word that is not known. */
 export function hint(word: string, known: readonly string[]): string {
-  const guess = nearest(word, known);
+  // Any two version numbers are a few slips apart.
+  const guess = /^[\d.]+$/.test(word) ? undefined : nearest(word, known);
   if (guess !== undefined) return `Did you mean "${guess}"?`;
   return `It can be ${known.slice(0, 30).join(', ')}${known.length > 30 ? ' and more' : ''}`;
 }

@@ -1,8 +1,9 @@
 import { basename } from 'node:path';
+import { formatNs } from '../../models/time.ts';
 import { withFault } from '../../properties/faults/index.ts';
 import { watchRun } from '../../properties/watch.ts';
 import { Inversions } from '../dependencies/undeclared.ts';
-import { writeWhole } from '../io/files.ts';
+import { checkOutputs, writeWhole } from '../io/files.ts';
 import { duration, flag, objectOf, text } from '../json/values.ts';
 import { faultOption } from '../options/fault-option.ts';
 import { parseOptions } from '../options/parse-options.ts';
@@ -41,8 +42,13 @@ const runSchema = objectOf({
 });
 
 /** Simulates a scenario, with the properties watching. An option beats the scenario's own setting. */
-export async function run(source: ScenarioSource, options: RunOptions = {}): Promise<RunResult> {
+export async function run(
+  source: ScenarioSource,
+  options: RunOptions = {},
+  onProgress?: (message: string) => void,
+): Promise<RunResult> {
   const parsed = parseOptions(runSchema, options);
+  checkOutputs([parsed.trace, parsed.report], [source, options.hardware, options.kernel, options.plugin]);
   const loaded = loadScenario(source, {
     ...(await resolvePlatform(parsed)),
     ...(parsed.duration !== undefined && { durationNs: parsed.duration }),
@@ -55,11 +61,13 @@ export async function run(source: ScenarioSource, options: RunOptions = {}): Pro
     parsed.check === false ? [] : await (await import('../extend/plugin.ts')).propertiesWith(parsed.plugin);
   const trace = parsed.trace === undefined ? undefined : new TraceFile(parsed.trace);
   const [calls, inversions] = [new CallLog(), new Inversions()];
-  const watched = watchRun(scenario, properties, (simulation) => [
-    ...(trace ? [new TraceWriter(simulation.machine, trace.write)] : []),
-    ...calls.observers(simulation),
-    ...inversions.observers(simulation),
-  ]);
+  const watched = watchRun(scenario, properties, (simulation) => {
+    const { machine } = simulation;
+    machine.limits.onCheck = (): void =>
+      onProgress?.(`${formatNs(machine.nowNs)} of ${formatNs(scenario.durationNs)} simulated`);
+    const writers = trace ? [new TraceWriter(machine, trace.write)] : [];
+    return [...writers, ...calls.observers(simulation), ...inversions.observers(simulation)];
+  });
   trace?.save();
   const rtApi = calls.result;
   const result = { ...runResult(watched, [...loaded.warnings, ...inversions.warnings]), ...(rtApi && { rtApi }) };

@@ -45,7 +45,7 @@ export function runText(result: RunResult, replay: string): string {
   const [events, switches] = [result.events, result.contextSwitches].map((count) => count.toLocaleString('en-US'));
   lines.push(
     '',
-    `${formatUs(durationUs)} simulated: ${events} events, ${switches} context switches, ${share(result.idleUs)} idle`,
+    `${formatUs(durationUs)} simulated: ${events} events, ${switches} context ${switches === '1' ? 'switch' : 'switches'}, ${share(result.idleUs)} idle`,
   );
   for (const { property, atUs, message } of violations)
     lines.push(`VIOLATED  ${property} at ${formatUs(atUs)}: ${printable(message)}`);

@@ -2,6 +2,7 @@ import { InputError } from '../../models/input-error.ts';
 import { MAX_TASKS } from '../../models/machine/limits.ts';
 import { instanceNames, stepsOf, type TaskSpec } from '../../models/workloads/task-spec.ts';
 import { hint } from '../json/suggest.ts';
+import type { Notes } from './notes.ts';
 
 /** What shows only when the tasks are seen together: their number, their names, and the names that they use. */
 export function checkTasks(tasks: readonly TaskSpec[]): void {
@@ -22,5 +23,21 @@ export function checkTasks(tasks: readonly TaskSpec[]): void {
       `"${step.kind}": there is no task "${step.task}". ${hint(step.task, [...taskNames])}`,
       step.place,
     );
+  }
+}
+
+/** A misspelt name leaves a task blocked for good, in a run that otherwise looks sound. */
+export function warnOfLoneWaits(tasks: readonly TaskSpec[], notes: Notes): void {
+  const steps = tasks.flatMap(stepsOf).filter((step) => 'ref' in step);
+  const pairs = [
+    { waits: ['suspend', 'wait', 'sync'], wakes: ['resume', 'signal', 'broad', 'sync'] },
+    { waits: ['sem_wait'], wakes: ['sem_post'] },
+  ];
+  for (const { waits, wakes } of pairs) {
+    const woken = new Set(steps.filter(({ kind }) => wakes.includes(kind)).map(({ ref }) => ref));
+    for (const { kind, ref, place } of steps) {
+      if (waits.includes(kind) && !woken.has(ref))
+        notes.warn(`no task wakes "${ref}", so this "${kind}" never ends`, place);
+    }
   }
 }

@@ -8,11 +8,12 @@ import { Simulation } from '../../models/simulation.ts';
 import { formatNs, SECOND } from '../../models/time.ts';
 import { FOREVER } from '../../models/workloads/task-spec.ts';
 import { FAULTS, withFault } from '../../properties/faults/index.ts';
+import { IMPORT_HINT } from '../io/encoding.ts';
 import { readText } from '../io/files.ts';
 import { type JsonEntry, type JsonNode, parseJson } from '../json/parse.ts';
 import { distinctEntries, entriesOf, placeOf, readEntry } from '../json/read.ts';
 import { decimal, flag, MAX_TIME_NS, usToNs } from '../json/values.ts';
-import { checkTasks } from './check-tasks.ts';
+import { checkTasks, warnOfLoneWaits } from './check-tasks.ts';
 import { resolveHardware } from './hardware-file.ts';
 import { Notes } from './notes.ts';
 import { readPolicy, readTask } from './read-task.ts';
@@ -42,6 +43,8 @@ export function readScenario(file: string, overrides: Partial<Scenario> = {}): L
 
 export function parseScenario(text: string, file: string, overrides: Partial<Scenario> = {}): LoadedScenario {
   const notes = new Notes();
+  if (/^\s*[^\s{[/]/.test(text) && /sched_(switch|wakeup|waking)/.test(text))
+    throw new InputError(`this is not JSON. ${IMPORT_HINT}`, { file, line: 1, column: 1 });
   const document = parseJson(text, file);
   const root = sectionOf(document, 'a scenario', ROOT_KEYS, notes);
   const global = sectionOf(root.get('global')?.value, '"global"', GLOBAL_KEYS, notes);
@@ -54,6 +57,7 @@ export function parseScenario(text: string, file: string, overrides: Partial<Sce
   const taskEntries = root.has('tasks') ? entriesOf((root.get('tasks') as JsonEntry).value, '"tasks"') : [];
   const tasks = [...distinctEntries(taskEntries).values()].map((entry) => readTask(entry, context));
   checkTasks(tasks);
+  warnOfLoneWaits(tasks, notes);
 
   const settings = readSettings(root.get('schedspec'), dirname(file), overrides);
   const scenario: Scenario = {

@@ -56,8 +56,13 @@ export function readStep(event: EventName, entry: JsonEntry, taskName: string, n
   const step = match<EventName, Step>(event)
     .with(P.union('run', 'runtime', 'sleep'), (kind) => ({ kind, lengthNs: usToNs(readEntry(entry, microseconds)) }))
     .with('timer', (kind) => {
-      const { ref = 'unique', period, mode } = readEntry(entry, timerSchema);
-      return { kind, ref, periodNs: usToNs(period), isAbsolute: mode === 'absolute' };
+      const { ref, period, mode } = readEntry(entry, timerSchema);
+      if (ref === undefined)
+        notes.warn(
+          'all timers without a "ref" are one timer, as in rt-app. "unique" gives a thread its own',
+          entry.place,
+        );
+      return { kind, ref: ref ?? 'unknown', periodNs: usToNs(period), isAbsolute: mode === 'absolute' };
     })
     .with('yield', (kind) => ({ kind }))
     .with(P.union('wait', 'sync'), (kind) => ({ kind, ...readEntry(entry, waitSchema) }))

@@ -16,8 +16,10 @@ import type { Notes } from './notes.ts';
 import { checkPriority, DEFAULT_RT_PRIORITY, EVENT_NAMES, eventOf, policy, priority, readStep } from './read-step.ts';
 import { groupPath, normalGroupPath } from './settings.ts';
 
-/** rt-app's keys for what the model does not have. */
-export const UNMODELLED_KEYS = ['dl-runtime', 'dl-period', 'dl-deadline', 'util_min', 'util_max', 'nodes_membind'];
+/** rt-app's keys for what the model does not have. It still takes two of the deadline keys by their old names. */
+export const UNMODELLED_KEYS = [
+  'dl-runtime', 'dl-period', 'dl-deadline', 'period', 'deadline', 'util_min', 'util_max', 'nodes_membind',
+]; // prettier-ignore
 const PHASE_KEYS = ['loop', 'policy', 'priority', 'taskgroup', 'cpus', ...UNMODELLED_KEYS];
 const TASK_KEYS = [...PHASE_KEYS, 'instance', 'delay', 'phases', 'java'];
 

@@ -4,9 +4,19 @@ import { InputError, type Place } from '../../models/input-error.ts';
 import { KERNEL_NAMES } from '../../models/kernels/kernel.ts';
 import { MAX_NICE, MIN_NICE } from '../../models/policy.ts';
 import type { Platform } from '../../models/scenario.ts';
-import { formatNs, US } from '../../models/time.ts';
+import { formatNs, MS, US } from '../../models/time.ts';
 import { type Sysctl, SYSCTL_RANGES, type SysctlName, tunablesOf } from '../../models/tunables.ts';
-import { decimal, integer, MAX_TIME_NS, microseconds, objectOf, oneOf, type Schema, text } from '../json/values.ts';
+import {
+  decimal,
+  duration,
+  integer,
+  MAX_TIME_NS,
+  microseconds,
+  objectOf,
+  oneOf,
+  type Schema,
+  text,
+} from '../json/values.ts';
 import { formatVersion } from './format-version.ts';
 import { hardwareSetting } from './hardware-file.ts';
 import { rtApiSchema } from './rt-api-json.ts';
@@ -17,15 +27,30 @@ export const cutRate = integer(1, 2 ** 20);
 export const nice = integer(MIN_NICE, MAX_NICE);
 export const seed = integer(0, Number.MAX_SAFE_INTEGER);
 export const hz = integer(10, 10_000);
-export const kernelName = oneOf(KERNEL_NAMES);
+/** A stable release, such as 6.1.195, has its series' scheduler. */
+export const kernelName = z.preprocess(
+  (value) => (typeof value === 'string' ? value.replace(/^(2\.6\.35|6\.1)\.\d+$/, '$1') : value),
+  oneOf(KERNEL_NAMES),
+);
 
-const withoutPrefix = (value: unknown): unknown =>
+const UNITS_NS: Readonly<Record<string, number>> = { ns: 1, us: US, ms: MS };
+
+/** A name may be sysctl's, with its prefix, or that of 6.1's debugfs, without "sched_". A time may carry its unit. */
+function plainSetting(given: string, setting: unknown): [string, unknown] {
+  const bare = given.replace(/^kernel\./, '');
+  const name = `sched_${bare}` in SYSCTL_RANGES ? `sched_${bare}` : bare;
+  const timeNs = duration.safeParse(setting).data;
+  const unitNs = name in SYSCTL_RANGES ? UNITS_NS[name.slice(-2)] : undefined;
+  return [name, timeNs === undefined || unitNs === undefined ? setting : timeNs / unitNs];
+}
+
+const withPlainSettings = (value: unknown): unknown =>
   typeof value === 'object' && value !== null && !Array.isArray(value)
-    ? Object.fromEntries(Object.entries(value).map(([name, setting]) => [name.replace(/^kernel\./, ''), setting]))
+    ? Object.fromEntries(Object.entries(value).map(([name, setting]) => plainSetting(name, setting)))
     : value;
 
 export const sysctl: Schema<Sysctl> = z.preprocess(
-  withoutPrefix,
+  withPlainSettings,
   objectOf(
     Object.fromEntries(
       Object.entries(SYSCTL_RANGES).map(([name, [least, most]]) => [name, integer(least, most).optional()]),

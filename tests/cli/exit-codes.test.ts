@@ -1,9 +1,12 @@
-import { spawn } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { statSync } from 'node:fs';
+import { readFile } from 'node:fs/promises';
+import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { expect, test } from 'vitest';
-import { ROOT, tempFile, tempFolder } from '../helpers.ts';
-import { BIN, cli, cliJson } from './cli.ts';
+import { readJson, ROOT, tempFile, tempFolder } from '../helpers.ts';
+import { BIN, cli, cliJson, start } from './cli.ts';
 
 const SLEEPER = 'examples/sleeper-credit.json';
 
@@ -50,6 +53,22 @@ test('check without a config says how to get one', async () => {
 test('a crash looks like no verdict', async () => {
   const plugin = tempFile('p.mjs', 'setTimeout(() => { throw new Error("boom"); });\nawait new Promise(() => {});');
   expect((await cli(['run', SLEEPER, '--plugin', plugin])).code).toBe(70);
+});
+
+test('a scenario can come down a pipe, and a trace can go down one', async () => {
+  const pipe = join(tempFolder(), 'pipe');
+  execFileSync('mkfifo', [pipe]);
+  const { child, ended } = start(['run', '-', '--trace', pipe]);
+  child.stdin.end('{"tasks": {"a": {"run": 1000}}, "global": {"duration": 1}}');
+  expect(await readFile(pipe, 'utf8')).toMatch(/^# tracer: nop/);
+  expect([(await ended).code, statSync(pipe).isFIFO()]).toEqual([0, true]);
+});
+
+test("--version is the package's", async () => {
+  expect(await cli('--version')).toMatchObject({
+    code: 0,
+    stdout: `${readJson(join(ROOT, 'package.json')).version}\n`,
+  });
 });
 
 test('a closed pipe is quiet', async () => {

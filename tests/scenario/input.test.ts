@@ -1,7 +1,8 @@
-import { join } from 'node:path';
+import { readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { InputError, run } from '../../src/index.ts';
-import { tempFile, tempFolder } from '../helpers.ts';
+import { audit, InputError, run } from '../../src/index.ts';
+import { ROOT, tempFile, tempFolder } from '../helpers.ts';
 
 const PLAIN = `{
   "schedspec": { "kernel": "6.1", "cutRate": 4 },
@@ -28,6 +29,7 @@ describe('a scenario gives the same result when saved', () => {
     ['with numbers in quotes', PLAIN.replace(/: (-?\d+)/g, ': "$1"')],
     ['with an exponent', PLAIN.replace('1000000', '1e6')],
     ['with its kernel as a number', PLAIN.replace('"6.1"', '6.1')],
+    ['with a stable release for its kernel', PLAIN.replace('6.1', '6.1.195')],
     ["with rt-app's logging keys", PLAIN.replace('"duration"', '"logdir": "./", "ftrace": false, "duration"')],
   ])('%s', async (_, content) => {
     const plain = await runText(PLAIN);
@@ -80,6 +82,11 @@ describe('bad input is refused with its place and cause', () => {
     [PLAIN.replace('cutRate', 'cutrate'), /s\.json:2:\d+: .*Did you mean "cutRate"/],
     [PLAIN.replace('"cutRate": 4', '"cutRate": 1.5'), /s\.json:2:\d+: .*whole number/],
     [PLAIN.replace('"cutRate": 4', '"version": 2'), /s\.json:2:\d+: .*Upgrade schedspec/],
+    [PLAIN.replace('"duration"', '"cut_rate": 4, "duration"'), /s\.json:7:15: .*belongs under "schedspec"/],
+    [withTask('{"run": 1, "nice": 3}'), /s\.json:3:17: .*"priority"/],
+    [withTask('{"exec": 1}'), /s\.json:3:7: .*legacy grammar/],
+    [PLAIN.replace('6.1', '5.10'), /"5.10" is not known. It can be paper, 2.6.35, 6.1/],
+    ['# tracer: nop\n a-1 [000] 1.0: sched_switch: ', /s\.json:1:1: .*"schedspec import"/],
     ['['.repeat(100_000), /s\.json:1:66: .*nested deeper than the limit/],
     [Buffer.from('{\n"tasks": {"caf\xe9": {"run": 1}}}', 'latin1'), /s\.json:2:15: this is not valid UTF-8/],
   ])('case %#', async (content, message) => {
@@ -92,6 +99,35 @@ describe('bad input is refused with its place and cause', () => {
     await expect(run(tempFolder())).rejects.toThrow(/cannot read it/);
     await expect(run(join(tempFolder(), 'none.json'))).rejects.toThrow(/none\.json: cannot read it: no such file/);
   });
+});
+
+test('a tunable may have its debugfs name, and a unit', async () => {
+  const withSysctl = (sysctl) => run(join(ROOT, 'examples/sleeper-credit.json'), { sysctl });
+  const plain = await withSysctl({ sched_latency_ns: 10_000_000 });
+  expect(await withSysctl({ latency_ns: '10ms' })).toEqual(plain);
+  expect(await withSysctl({})).not.toEqual(plain);
+});
+
+test('timers without a ref are one timer, as in rt-app', async () => {
+  const { tasks, warnings } = await runText(withTask('{"instance": 2, "run": 100, "timer": {"period": 10000}}'));
+  expect([tasks['a-0'].cpuUs + tasks['a-1'].cpuUs, warnings]).toEqual([10_100, [expect.stringContaining('one timer')]]);
+});
+
+test('a wait that no task ends is named in a warning', async () => {
+  const { warnings } = await run({
+    tasks: { a: { run: 1000, resume: 'bb' }, b: { suspend: 'b', run: 1 } },
+    global: { duration: 1 },
+  });
+  expect(warnings).toEqual([expect.stringMatching(/no task wakes "b"/)]);
+});
+
+test('no output replaces an input or another output', async () => {
+  const file = tempFile('cut4.json', PLAIN);
+  const other = join(dirname(file), 'out');
+  await expect(run(file, { trace: file })).rejects.toThrow(/would replace this input/);
+  await expect(run(file, { trace: other, report: other })).rejects.toThrow(/two outputs/);
+  await expect(audit({ scenario: file, budget: '1s', out: dirname(file) })).rejects.toThrow(/would replace this input/);
+  expect(readFileSync(file, 'utf8')).toBe(PLAIN);
 });
 
 test('a deadlock is a violation that names the ring', async () => {

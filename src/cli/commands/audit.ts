@@ -26,6 +26,10 @@ export function addAuditCommand(program: Command): void {
   addEnvelopeFlags(addPlatformFlags(addPluginFlag(command), 'the cut-rates to judge, as in 1,2,4 or 1..32'));
   addJsonFlag(addSummaryFlags(addSearchFlags(command, '2000 for each cut-rate; up to 200 for a scenario')));
   command.action(async (scenario: string | undefined, { json, junit, markdown, report, ...options }: Flags) => {
+    (await import('../../io/files.ts')).checkOutputs(
+      [junit, markdown, report],
+      [scenario, options.hardware, options.kernel, options.plugin],
+    );
     const result = await withControl(async (control) =>
       (await import('../../audit/audit.ts')).audit({ ...options, scenario }, control),
     );

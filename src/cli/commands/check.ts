@@ -17,6 +17,11 @@ export function addCheckCommand(program: Command): void {
     .option('--workers <n>', 'threads for the search (default: one for each core)');
   addJsonFlag(addSummaryFlags(addPlatformFlags(addPluginFlag(command))));
   command.action(async (file: string | undefined, { json, junit, markdown, ...options }: Flags) => {
+    const [{ checkOutputs }, { CONFIG_FILE }] = await Promise.all([
+      import('../../io/files.ts'),
+      import('../../check/config.ts'),
+    ]);
+    checkOutputs([junit, markdown], [file ?? CONFIG_FILE, options.hardware, options.kernel, options.plugin]);
     const result = await withControl(async (control) =>
       (await import('../../check/check.ts')).check(file, options, control),
     );

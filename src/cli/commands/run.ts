@@ -1,13 +1,13 @@
 import type { Command } from 'commander';
 import type { RunOptions } from '../../run/run.ts';
 import { addJsonFlag, addPlatformFlags, addPluginFlag } from '../flags.ts';
-import { EXIT, finish, type JsonFlag, warn } from '../output.ts';
+import { EXIT, finish, type JsonFlag, showProgress, warn } from '../output.ts';
 
 export function addRunCommand(program: Command): void {
   const command = program
     .command('run')
     .description('simulate a scenario, with the properties watching')
-    .argument('<file>', 'an rt-app workload')
+    .argument('<file>', 'an rt-app workload, or - for the standard input')
     .option('--duration <time>', 'how long to simulate, such as 5s')
     .option('--no-check', 'leave the properties off, for speed')
     .option('--trace <file>', 'write the run as ftrace text, for Perfetto, inspect or conform')
@@ -21,7 +21,7 @@ export function addRunCommand(program: Command): void {
         import('../../run/text.ts'),
         import('../../options/replay-line.ts'),
       ]);
-      const result = await run(file, options);
+      const result = await run(file, options, showProgress).finally(() => showProgress(''));
       result.warnings.forEach(warn);
       const text = (): string =>
         runText(
