@@ -61,7 +61,14 @@ describe("a scenario's text", () => {
 describe('the player', () => {
   it('is rt-app for what that can play, with a timer for each thread and no thread that ends', () => {
     const job = jobOf({
-      t: { instance: 2, loop: 2, policy: 'SCHED_IDLE', taskgroup: '/g', run: 100, timer: { period: 900 } },
+      t: {
+        instance: 2,
+        loop: 2,
+        policy: 'SCHED_IDLE',
+        taskgroup: '/g',
+        run: 100,
+        timer: { ref: 'unique', period: 900 },
+      },
     });
     const { tasks } = JSON.parse(fileOf(job, 'rt-app.json'));
     expect(tasks['t-0'].phases.phase0.timer1.ref).not.toBe(tasks['t-1'].phases.phase0.timer1.ref);

@@ -7,7 +7,7 @@ import { ROOT } from '../helpers.ts';
 
 const EXAMPLE = join(ROOT, 'examples/rt-api/admission.json');
 const REQUEST = { call: 'request', priority: 10, period: 10_000, cost: 1000 };
-const JOB = { timer: { period: 10_000 }, run: 1000 };
+const JOB = { timer: { ref: 'unique', period: 10_000 }, run: 1000 };
 
 describe('admit', () => {
   it('refuses the app that a run refuses', async () => {
