@@ -41,7 +41,7 @@ export function paperPage(result: ReproduceResult, plots: readonly PaperPlot[], 
   return page("The paper's experiments on the model", [
     markup`<p>Woo, Lim, Jung and Seo, "Multi-Layer Real-Time Support for JVM-based Smart Phone Systems", on the model of kernel ${result.kernel} at ${hz} Hz with ${result.hardware} hardware. ${tally(result)}.</p>`,
     bullets(result.warnings),
-    markup`<h2>Figures</h2><div class="grid">${plots.map(({ svg, caption }) => figure(svg, caption))}</div>`,
+    markup`<h2>Figures</h2><p>Lines are the model. Dots are Linux 2.6.35 in QEMU, which <code>--hardware qemu</code> models. Crosses are the paper's phone.</p><div class="grid">${plots.map(({ svg, caption }) => figure(svg, caption))}</div>`,
     markup`<h2>Claims</h2>${htmlTable(['Claim', 'The paper', 'The model', 'Real 2.6.35', 'Model against paper'], claims)}`,
     markup`<h2>Method</h2>${bullets(method(result))}`,
     markup`<h2>Hardware</h2>${htmlTable(['Cost', 'Time', 'Kind', 'Source'], costs)}`,

@@ -39,8 +39,20 @@ function draw({ name, caption, axis, unit, figure, series, recorded, stated = []
       fill: colour,
       fillOpacity: 0.15,
     }),
-    Plot.line(figure.of(scheme), { x: 'groups', y: scaled('median'), stroke: colour, strokeWidth: 2 }),
-    Plot.dot(recorded?.of(scheme) ?? [], { x: 'groups', y: scaled('median'), fill: colour, stroke: '#fff', r: 5 }),
+    // Other schemes often lie right on CFS, so its line is the wider.
+    Plot.line(figure.of(scheme), {
+      x: 'groups',
+      y: scaled('median'),
+      stroke: colour,
+      strokeWidth: scheme === 'cfs' ? 4.5 : 2,
+    }),
+    Plot.dot(recorded?.of(scheme) ?? [], {
+      x: 'groups',
+      y: scaled('median'),
+      fill: colour,
+      stroke: '#fff',
+      r: scheme === 'cfs' ? 7 : 4.5,
+    }),
     Plot.dot(
       stated.filter(([each]) => each === scheme),
       {
@@ -53,6 +65,7 @@ function draw({ name, caption, axis, unit, figure, series, recorded, stated = []
       },
     ),
   ]);
+  const mostGroups = Math.max(10, ...figure.points.map(({ groups }) => groups));
   const keys = ['― model', ...(recorded ? ['● real kernel'] : []), ...(stated.length > 0 ? ['× paper'] : [])];
   const svg = renderPlot(caption, {
     ...HALF_FRAME,
@@ -61,9 +74,8 @@ function draw({ name, caption, axis, unit, figure, series, recorded, stated = []
       labelAnchor: 'center',
       labelArrow: 'none',
       tickFormat: 'd',
-      zero: true,
+      domain: [0, mostGroups],
       ticks: 6,
-      interval: 1,
       inset: 6,
     },
     y: { label: axis, labelArrow: 'none', grid: true, nice: true, zero: !isRatio },

@@ -1,5 +1,6 @@
 import * as Plot from '@observablehq/plot';
 import { parseHTML } from 'linkedom';
+import stringWidth from 'string-width';
 import { printable } from './text.ts';
 
 /** Okabe and Ito's colours, which people with any common colour blindness can tell apart. */
@@ -21,18 +22,21 @@ export const HALF_FRAME = {
   marginTop: 30,
   marginBottom: 40,
   marginLeft: 60,
-  marginRight: 120,
+  marginRight: 130,
 };
 
-const MOST_LABEL_CHARACTERS = 19;
+const MOST_LABEL_COLUMNS = 19;
+/** So that no label touches the edge of the white ground, on a dark page. */
+const PADDING_PX = 10;
 const LEGEND_ROW_PX = 16;
 
 /** A user's name, short enough for a margin. */
 export function label(name: string): string {
-  const characters = [...printable(name)];
-  return characters.length > MOST_LABEL_CHARACTERS
-    ? `${characters.slice(0, MOST_LABEL_CHARACTERS - 1).join('')}…`
-    : characters.join('');
+  const text = printable(name);
+  if (stringWidth(text) <= MOST_LABEL_COLUMNS) return text;
+  const characters = [...text].slice(0, MOST_LABEL_COLUMNS);
+  while (stringWidth(characters.join('')) >= MOST_LABEL_COLUMNS) characters.pop();
+  return `${characters.join('')}…`;
 }
 
 export type LegendEntry = readonly [text: string, colour: string];
@@ -59,6 +63,10 @@ export function renderPlot(description: string, options: Plot.PlotOptions): stri
     ariaLabel: description,
     ...options,
   });
+  const [width, height] = ['width', 'height'].map((side) => Number(svg.getAttribute(side)) + 2 * PADDING_PX);
+  svg.setAttribute('viewBox', `${-PADDING_PX} ${-PADDING_PX} ${width} ${height}`);
+  svg.setAttribute('width', String(width));
+  svg.setAttribute('height', String(height));
   svg.setAttribute('xmlns', 'http://www.w3.org/2000/svg');
   svg.setAttribute('style', 'background: #fff; color: #1c2128; font-size: 12px');
   svg.setAttribute('role', 'img');

@@ -7,6 +7,7 @@ import { MS } from '../../models/time.ts';
 import { audit } from '../../src/audit/audit.ts';
 import type { AuditResult, CutRateResult } from '../../src/audit/result.ts';
 import { auditPage } from '../../src/report/audit-page.ts';
+import { label } from '../../src/report/plot.ts';
 import { Recording } from '../../src/report/recording.ts';
 import { printable } from '../../src/report/text.ts';
 import { run } from '../../src/run/run.ts';
@@ -129,4 +130,12 @@ describe("an audit's page", async () => {
 
 it('a name cannot command a terminal, or turn the text around it', () => {
   expect(printable('a\u001b[2J\n\u202eb')).toBe('a\\x1b[2J\\x0a\\u202eb');
+});
+
+it('a label is cut to the width of its margin', () => {
+  expect(['a'.repeat(19), 'a'.repeat(20), '音'.repeat(10)].map(label)).toEqual([
+    'a'.repeat(19),
+    `${'a'.repeat(18)}…`,
+    `${'音'.repeat(9)}…`,
+  ]);
 });
