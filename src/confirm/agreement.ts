@@ -25,6 +25,8 @@ export interface Mismatch {
 export interface Comparison {
   /** Whether every figure is within the tolerance of the scenario's own run, with no sweep. */
   readonly reproduced: boolean;
+  /** The tasks with a figure that is not. */
+  readonly unreproduced: readonly string[];
   /** How many more runs it took, each with a tick phase and costs that the guest could have. */
   readonly sweepRuns: number;
   readonly mismatches: readonly Mismatch[];
@@ -101,6 +103,7 @@ export function compareFigures(
     }),
   );
   let mismatches = pairs.filter((pair) => isOutside(scenario, pair));
+  const unreproduced = [...new Set(mismatches.map(({ task }) => task))];
   let [sweepRuns, events] = [0, 0];
   while (mismatches.length > 0 && sweepRuns < maxSweepRuns && events < MAX_SWEEP_EVENTS) {
     const { threads, machine } = simulate(variation(scenario, bystanders, sweepRuns++));
@@ -112,5 +115,5 @@ export function compareFigures(
     mismatches = widened.filter((mismatch) => isOutside(scenario, mismatch));
     events += machine.events;
   }
-  return { reproduced: sweepRuns === 0, sweepRuns, mismatches };
+  return { reproduced: unreproduced.length === 0, unreproduced, sweepRuns, mismatches };
 }

@@ -37,14 +37,19 @@ function describeMismatch({ task, figure, kernelUs, modelUs }: Mismatch): string
   return `"${task}": its ${figure === 'cpuUs' ? 'CPU time' : 'longest wait'} is ${formatUs(kernelUs)} on the kernel, and ${range} in the model`;
 }
 
-function figureLines({ reproduced, sweepRuns, mismatches }: Confirmation): string[] {
+function figureLines({ reproduced, unreproduced, sweepRuns, mismatches }: Confirmation): string[] {
   if (reproduced) return ["every figure is within the tolerance of the model's"];
   const sweep = `the model's range over the guest's tick phases and costs (${count(sweepRuns + 1)} runs)`;
   if (mismatches.length > 0)
     return [...mismatches.slice(0, MOST_MISMATCHES).map(describeMismatch), `that is outside ${sweep}`];
+  const named = unreproduced
+    .slice(0, MOST_MISMATCHES)
+    .map((task) => `"${task}"`)
+    .join(', ');
+  const more = unreproduced.length > MOST_MISMATCHES ? ` and ${unreproduced.length - MOST_MISMATCHES} more` : '';
   return [
     `every figure is within the tolerance of ${sweep}`,
-    "but the scenario's own figures were not reproduced: they depend on exact timing",
+    `but those of ${named}${more} were not reproduced: they depend on exact timing`,
   ];
 }
 

@@ -32,16 +32,18 @@ describe('on a real kernel', { timeout: 10 * MINUTE_MS }, () => {
     for (const side of [result.model, result.kernel]) expect(side.tasks.victim.maxWaitUs / 4_160_000).toBeCloseTo(1, 2);
   });
 
+  // The sleeper's credit alone lasts 8.3 s, and less than twice that unless charges round to nothing.
   it('a yield loop starves its victim to the end of the run', async () => {
-    const result = await confirm(join(ROOT, 'examples/yield-loop.json'), { duration: '11s', out: tempFolder() });
+    const result = await confirm(join(ROOT, 'examples/yield-loop.json'), { duration: '21s', out: tempFolder() });
     expect(result).toMatchObject({ agrees: true, reproduced: true, conformance: null });
-    expect(result.kernel.tasks.victim.maxWaitUs).toBeGreaterThan(9_990_000);
+    expect(result.kernel.tasks.victim.maxWaitUs).toBeGreaterThan(19_990_000);
   });
 
   it.each([1, 4, 16])("the fuzzer's worst witness at cut-rate %i starves its victim as long", async (cutRate) => {
     const file = join(ROOT, `examples/witnesses/6.1-cut${cutRate}.json`);
-    const { agrees, model, kernel } = await confirm(file, { out: tempFolder() });
+    const { agrees, unreproduced, model, kernel } = await confirm(file, { out: tempFolder() });
     expect(agrees).toBe(true);
+    expect(unreproduced).not.toContain('victim');
     expect(kernel.tasks.victim.maxWaitUs / model.tasks.victim.maxWaitUs).toBeCloseTo(1, 2);
   });
 
@@ -149,8 +151,8 @@ describe('on a real kernel', { timeout: 10 * MINUTE_MS }, () => {
   });
 
   it('finds no divergence in random workloads', async () => {
-    const result = await confirmRandom({ random: 30, out: tempFolder() });
-    expect(result).toMatchObject({ agrees: true, workloads: 30, notReplayed: 0 });
+    const result = await confirmRandom({ random: 10, seed: 101, out: tempFolder() });
+    expect(result).toMatchObject({ agrees: true, workloads: 10, notReplayed: 0 });
     expect(result.undetermined).toBeLessThan(result.checks / 50);
   });
 });

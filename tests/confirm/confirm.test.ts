@@ -65,6 +65,11 @@ describe('a recorded run', () => {
     expect(confirmText(result, '')).toMatch(/^Linux 6\.1\.\d+ in QEMU, HZ=100, cut-rate 16[^]*\nAGREES /);
   });
 
+  it('names the tasks whose figures agree only after a sweep', async () => {
+    const result = { ...(await confirm(SCENARIO, options)), reproduced: false, unreproduced: [...'abcdefg'] };
+    expect(confirmText(result, '')).toContain('those of "a", "b", "c", "d", "e" and 2 more were not reproduced');
+  });
+
   it('is kept in files that conform reads', async () => {
     const { files, conformance } = await confirm(SCENARIO, options);
     expect(await conform(files.scenario, files.trace, { start: files.start })).toEqual(conformance);

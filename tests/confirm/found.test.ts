@@ -18,7 +18,7 @@ describe.each([
   it("has the kernel's figures, with no sweep", async () => {
     const [model, kernel] = [await run(`${stem}.json`), readJson(`${stem}.observed.json`)];
     const comparison = compareFigures(readScenario(`${stem}.json`).scenario, model.tasks, kernel.tasks);
-    expect(comparison).toEqual({ reproduced: true, sweepRuns: 0, mismatches: [] });
+    expect(comparison).toEqual({ reproduced: true, unreproduced: [], sweepRuns: 0, mismatches: [] });
     expect(model.violations).toEqual([]);
   });
 

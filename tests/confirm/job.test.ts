@@ -162,7 +162,7 @@ describe('the tolerance', () => {
     const { maxWaitUs, cpuUs } = model.victim;
     expect(compare({ maxWaitUs: 1.049 * maxWaitUs, cpuUs: cpuUs + 39_000 }).reproduced).toBe(true);
     expect(compare({ maxWaitUs: 1.051 * maxWaitUs }).reproduced).toBe(false);
-    expect(compare({ cpuUs: cpuUs + 41_000 }).reproduced).toBe(false);
+    expect(compare({ cpuUs: cpuUs + 41_000 })).toMatchObject({ reproduced: false, unreproduced: ['victim'] });
   });
 
   it('is not stretched by the sweep to a wait that no tick phase gives', () => {
