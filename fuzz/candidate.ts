@@ -51,7 +51,7 @@ export interface Candidate {
 
 export const VICTIM = 'victim';
 
-export function actorName(index: number): string {
+function actorName(index: number): string {
   return index === 0 ? VICTIM : `t${index}`;
 }
 

@@ -107,6 +107,6 @@ export class Diagnosis {
   }
 }
 
-export function nameWithRank({ name, nice, rtPriority }: Thread): string {
+function nameWithRank({ name, nice, rtPriority }: Thread): string {
   return `"${name}" (${rtPriority > 0 ? `real-time priority ${rtPriority}` : `nice ${nice}`})`;
 }

@@ -3,7 +3,7 @@ import { evaluate, type Trial } from './evaluate.ts';
 import { replaced } from './moves.ts';
 import type { Target } from './target.ts';
 
-export const KEPT_SHARE = 0.95;
+const KEPT_SHARE = 0.95;
 
 /** A limit on the work that does not depend on the machine's speed. */
 const MOST_EVENTS = 12_000_000;

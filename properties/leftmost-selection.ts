@@ -25,7 +25,7 @@ class Runnables {
   }
 }
 
-export class LeftmostWatcher implements Observer {
+class LeftmostWatcher implements Observer {
   /** By the id of the group's entity plus 1; the root is at 0. */
   private readonly queues: (Runnables | undefined)[] = [];
   private readonly entities: Entity[] = [];

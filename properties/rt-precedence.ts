@@ -6,7 +6,7 @@ import { formatNs } from '../models/time.ts';
 import { mixedScenarios } from './generators/mixed.ts';
 import type { Judge, Property } from './property.ts';
 
-export class RtPrecedenceWatcher implements Observer {
+class RtPrecedenceWatcher implements Observer {
   /** How many real-time tasks are runnable at each priority. */
   private readonly counts = new Array<number>(100).fill(0);
   private highest = 0;

@@ -12,7 +12,7 @@ class Reading {
   valueNs = -Infinity;
 }
 
-export class MonotonicWatcher implements Observer {
+class MonotonicWatcher implements Observer {
   /** By entity id. */
   private readonly vruntimes: Reading[] = [];
   /** By the id of the group's entity plus 1; the root is at 0. */

@@ -7,7 +7,7 @@ import { defineTask, run, type Scheduling, sleep } from '../../models/workloads/
 import { emptyScenarios, type Space } from './platforms.ts';
 import { lengthsNs, nices } from './values.ts';
 
-export const MOST_HACKBENCH_GROUPS = 15;
+const MOST_HACKBENCH_GROUPS = 15;
 
 const lessUrgent: Arbitrary<Scheduling> = fc.oneof(
   fc.record({ policy: fc.constant('SCHED_OTHER' as const), priority: nices }),

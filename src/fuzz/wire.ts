@@ -78,7 +78,7 @@ export const jobResultSchema: z.ZodType<JobResult> = z.strictObject({
   ),
 });
 
-export const targetSchema = z.strictObject({
+const targetSchema = z.strictObject({
   kernel: kernelName,
   cutRate,
   hz,

@@ -5,7 +5,7 @@ import writeFileAtomic from 'write-file-atomic';
 import { InputError } from '../../models/input-error.ts';
 import { decodeText } from './encoding.ts';
 
-export const MAX_FILE_BYTES = 64 * 1024 * 1024;
+const MAX_FILE_BYTES = 64 * 1024 * 1024;
 
 /** Turns a failed system call on a user's path into an error that names the path. Anything else is a bug, and stays one. */
 export function fileError(error: unknown, file: string, action: 'read' | 'write'): unknown {

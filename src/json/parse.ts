@@ -1,7 +1,7 @@
 import { createScanner, type JSONScanner } from 'jsonc-parser';
 import { InputError, type Place } from '../../models/input-error.ts';
 
-export const MAX_NESTING = 64;
+const MAX_NESTING = 64;
 
 /** A value with its place. An object keeps its entries in order, repeated keys included, as rt-app's files need. */
 export type JsonNode = { readonly place: Place } & (

@@ -21,7 +21,7 @@ import { formatVersion } from './format-version.ts';
 import { hardwareSetting } from './hardware-file.ts';
 import { rtApiSchema } from './rt-api-json.ts';
 
-export const MAX_GROUP_DEPTH = 32;
+const MAX_GROUP_DEPTH = 32;
 
 export const cutRate = integer(1, 2 ** 20);
 export const nice = integer(MIN_NICE, MAX_NICE);

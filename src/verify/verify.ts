@@ -15,7 +15,7 @@ import { DEFAULT_SEED } from '../options/search-options.ts';
 import { seed } from '../scenario/settings.ts';
 import { type ScenarioJson, scenarioToJson } from '../scenario/write-scenario.ts';
 
-export const DEFAULT_VERIFY_RUNS = 300;
+const DEFAULT_VERIFY_RUNS = 300;
 
 /** Whatever of the platform is given is pinned. The rest is generated. */
 export interface VerifyOptions extends PlatformOptions, PluginOptions {
