@@ -79,6 +79,7 @@ export class RunQueue {
   /** The second half of a fork. */
   wakeNew(child: Task): void {
     child.isRunnable = true;
+    // Stryker disable next-line StringLiteral: any other reason is taken as a move.
     this.classOf(child).enqueue(child, 'move');
     this.checkPreempt(child);
     this.observer?.woke(child);

@@ -43,6 +43,7 @@ export const DEFAULT_SCENARIO: Scenario = {
   priorityInheritance: false,
   minVruntimeNs: 0,
   rtPeriodPhaseNs: 0,
+  // Stryker disable next-line StringLiteral: anything but "longest" is random.
   delays: 'random',
   seed: 0,
 };

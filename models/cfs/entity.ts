@@ -23,6 +23,7 @@ export class Entity {
   left: Entity | null = null;
   right: Entity | null = null;
   above: Entity | null = null;
+  // Stryker disable next-line BooleanLiteral: an insert sets the colour before anything reads it.
   isRed = false;
 
   constructor(

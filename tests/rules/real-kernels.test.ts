@@ -39,7 +39,8 @@ describe.each(stems)('%s', (stem) => {
 
   test("the model makes the kernel's decisions", async () => {
     const { steps, scenario, start } = await loaded();
-    const copy = { ...steps, pieces: steps.pieces.map((piece) => [...piece]), warnings: [] };
+    // A replay changes the steps that it is given.
+    const copy = { ...steps, pieces: steps.pieces.map((piece) => piece.map((step) => ({ ...step }))), warnings: [] };
     expect(replaySteps(scenario, copy, start)).toMatchObject({ verdict: 'agrees', firstDivergence: null });
   });
 });
