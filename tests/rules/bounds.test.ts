@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { NEXUS_ONE } from '../../models/hardware/nexus-one.ts';
 import { KERNELS } from '../../models/kernels/index.ts';
 import { DEFAULT_PLATFORM } from '../../models/scenario.ts';
-import { MS, US } from '../../models/time.ts';
+import { MS } from '../../models/time.ts';
 import { starvationBound } from '../../properties/bounds/starvation.ts';
 import { latenessNs } from '../../properties/bounds/turn.ts';
 import { DEFAULT_ENVELOPE } from '../../properties/envelope.ts';
@@ -95,8 +95,8 @@ describe('the starvation bound, worked by hand from its derivation', () => {
     expect(wide).toBeGreaterThan(10 * heavyOnly);
   });
 
-  test('is next to nothing for a task that is alone', () => {
-    expect(boundOf({}, { tasks: 1 }).boundNs).toBeLessThan(2 * US);
+  test('is only the rounding at the edges for a task that is alone', () => {
+    expect(boundOf({}, { tasks: 1 }).boundNs / (7 * loss(R20, 1) * MS)).toBeCloseTo(1, 2);
   });
 
   test('counts a switch, a section, an interrupt for each task and two more, the ticks meanwhile and the clock', () => {

@@ -109,6 +109,30 @@ describe.each(LINUXES)('on %s', (kernel) => {
       expect(rq.needResched).toBe(true);
     });
 
+    test('of the running task, back into the fair class, keeps its buddy mark only on 2.6.35', () => {
+      const bench = new Bench(kernel);
+      const group = bench.rq.createGroup('/g', 1024);
+      const task = bench.running('a', fifo(1), group);
+      bench.woken('b', 0, fair(), group);
+      group.last = task.entity;
+      setScheduler(bench.rq, task, 'SCHED_OTHER', 0);
+      expect(bench.marks(group)).toEqual(isOld ? { last: 'a' } : {});
+    });
+
+    test('of a sleeper into the real-time class and straight back leaves its vruntime as it was', () => {
+      const bench = new Bench(kernel);
+      const task = bench.asleep('a', 20 * MS);
+      setScheduler(bench.rq, task, 'SCHED_FIFO', 1);
+      setScheduler(bench.rq, task, 'SCHED_OTHER', 0);
+      expect(aheadNs(task)).toBe(20 * MS);
+    });
+
+    test('of a task that waits on an idle CPU asks for a reschedule', () => {
+      const bench = new Bench(kernel);
+      setScheduler(bench.rq, bench.woken('a'), 'SCHED_FIFO', 1);
+      expect(bench.pick()).toBe('a');
+    });
+
     test('to SCHED_IDLE and back changes the weight, and keeps the nice value', () => {
       const bench = new Bench(kernel);
       const task = bench.running('a', fair(5));

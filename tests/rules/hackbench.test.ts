@@ -23,6 +23,7 @@ test('a round of hackbench is 20 senders that each send 100 messages to each of 
   const roundNs = 20 * (receiverNs + senderNs) + parentNs + 1000 + 70;
   expect(workload.hackbench).toMatchObject({ rounds: 1, lastRoundEndNs: roundNs, cpuNs: 300 * US });
   expect(machine.events).toBeGreaterThan(80_000);
+  expect(workload.rtApi).toBeNull();
 });
 
 test('each group adds 40 tasks at the given nice value, and no message is sent before all are ready', () => {
@@ -59,4 +60,16 @@ test('a sender blocks at a full socket, and goes on once three quarters of it ar
     costs,
   );
   expect([turns[0], turns[1], log[0]]).toEqual([20 * 8 * 1000, 8, 6]);
+});
+
+test('doing work at once changes no result', () => {
+  const [quick, plain] = [true, false].map((isQuick) => {
+    const hardware = timed({ socketSendNs: 1000, socketReceiveNs: 500, interruptNs: 700 });
+    const scenario = defineScenario({ hackbench: { groups: 1, nice: 0 }, hardware, hz: 10_000, durationNs: 3 * MS });
+    const simulation = new Simulation(scenario);
+    if (!isQuick) simulation.machine.worksThrough = () => false;
+    const { events, contextSwitches, threads } = simulation.run().machine;
+    return [events, contextSwitches, threads.map((thread) => [thread?.cpuNs, thread?.entity.vruntimeNs])];
+  });
+  expect(quick).toEqual(plain);
 });

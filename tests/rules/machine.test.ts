@@ -19,6 +19,21 @@ describe('the figures of a run', () => {
     expect([machine.events, machine.contextSwitches, machine.idleNs]).toEqual([10 + 2 + 3, 4, 79 * MS]);
   });
 
+  test('a reschedule that picks the same task is no switch, and costs none', () => {
+    const { machine, threads } = on({ contextSwitchNs: MS }, [oneShot('a', [{ kind: 'yield' }, { kind: 'yield' }])]);
+    expect([machine.contextSwitches, threads.a.cpuNs]).toEqual([2, MS]);
+  });
+
+  test('an idle CPU takes no tick', () => {
+    let ticks = 0;
+    playTasks(
+      [oneShot('a', [sleep(55 * MS), ms(10)], { delayNs: MS })],
+      { durationNs: 95 * MS },
+      { ticked: () => ticks++ },
+    );
+    expect(ticks).toBe(1);
+  });
+
   test('a fork is a step and a wake-up', () => {
     const tasks = [oneShot('p', [{ kind: 'fork', task: 'c' }]), oneShot('c', [], { instances: 0 })];
     expect(playTasks(tasks, { durationNs: MS }).machine.events).toBe(1 + 1 + 2);

@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { moveToGroup } from '../../models/change-task.ts';
 import { MS, US } from '../../models/time.ts';
 import { Bench, fair, fifo, LINUXES } from './helpers.ts';
 
@@ -45,6 +46,14 @@ describe.each(LINUXES)('a pick on %s', (kernel) => {
     expect([bench.marks(), bench.pick()]).toEqual([{}, 'idle']);
   });
 
+  test('does not favour the group of a task that is moved out of it', () => {
+    const bench = new Bench(kernel);
+    const group = bench.rq.createGroup('/g', 1024);
+    bench.woken('mate', 0, fair(), group);
+    moveToGroup(bench.rq, bench.woken('a', 0, fair(), group), bench.rq.root);
+    expect(bench.marks()).toEqual({});
+  });
+
   test('favours what is left of the group of a task that slept, on 6.1', () => {
     const bench = new Bench(kernel);
     const group = bench.rq.createGroup('/g', 1024);
@@ -53,6 +62,7 @@ describe.each(LINUXES)('a pick on %s', (kernel) => {
     bench.woken('stranger');
     bench.pass(100 * US);
     bench.rq.block(sleeper);
+    expect(bench.marks()).toEqual(kernel === '6.1' ? { next: '/g' } : {});
     expect(bench.pick()).toBe(kernel === '6.1' ? 'mate' : 'stranger');
   });
 });
@@ -108,7 +118,7 @@ describe('a yield', () => {
   });
 
   test('on 2.6.35 passes a rightmost that is level, and never moves back', () => {
-    expect([0, -1].map((lead) => yielded('2.6.35', 'SCHED_BATCH', {}, [lead])[0])).toEqual([1, 0]);
+    expect([0, -5].map((lead) => yielded('2.6.35', 'SCHED_BATCH', {}, [lead])[0])).toEqual([1, 0]);
   });
 
   test.each(LINUXES)('on %s does nothing to a task that is alone', (kernel) => {

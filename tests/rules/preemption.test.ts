@@ -43,6 +43,7 @@ describe('the slice', () => {
       return bench.rq.kernel.sliceNs(bench.rq.root, entity);
     };
     expect(floorBeside((bench) => bench.woken('b'))).toBe(5 * MS);
+    expect(new Bench('6.1').rq.tunables.idleMinGranularityNs).toBe(750 * US);
     expect(floorBeside((bench) => bench.woken('b', 0, fair(0, IDLE)))).toBe(750 * US);
     expect(floorBeside((bench) => bench.woken('b', 0, fair(), bench.rq.createGroup('/light', 3)))).toBe(5 * MS);
   });
@@ -149,7 +150,7 @@ describe.each(LINUXES)('a wake-up on %s', (kernel) => {
     const { bench } = crowd(kernel, 9);
     bench.tickAfter(10 * MS);
     bench.woken('woken', -2 * MS);
-    expect(bench.marks()).toEqual({});
+    expect([bench.marks(), bench.rq.needResched]).toEqual([{}, true]);
   });
 
   test('of a real-time task marks the preempted one only on 2.6.35, and never one that is SCHED_IDLE or asleep', () => {

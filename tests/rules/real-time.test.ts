@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { inheritPriority, setScheduler } from '../../models/change-task.ts';
+import { broadcast } from '../../models/observer.ts';
 import { MS } from '../../models/time.ts';
 import { defineTask, run, sleep } from '../../models/workloads/task-spec.ts';
 import { KERNELS } from '../../models/kernels/index.ts';
@@ -74,6 +75,33 @@ describe.each(LINUXES)('on %s', (kernel) => {
     expect(endsOf([run(MS)], { sched_rt_runtime_us: -1 })).toBe(0);
   });
 
+  test('a later wake-up does not move the end of the period, and the grid holds long after boot', () => {
+    const bench = new Bench(kernel, THROTTLING);
+    bench.pass(410 * MS);
+    bench.running('a', fifo(1));
+    bench.pass(5 * MS);
+    bench.woken('b', 0, fifo(1));
+    expect(bench.rq.rt.bandwidth.periodEndNs).toBe((kernel === '6.1' ? 450 : 440) * MS);
+  });
+
+  test('the timer goes on while a task is runnable, however little it has used', () => {
+    const bench = new Bench(kernel, THROTTLING);
+    bench.running('a', fifo(1));
+    bench.rq.rt.bandwidth.endPeriod();
+    expect(bench.rq.rt.bandwidth.periodEndNs).toBe(80 * MS);
+  });
+
+  test('a change to a throttled task charges no fair task to the class', () => {
+    const bench = new Bench(kernel, THROTTLING);
+    const throttled = bench.running('rt', fifo(1));
+    bench.woken('hog');
+    bench.tickAfter(16 * MS);
+    bench.pick();
+    bench.pass(MS);
+    setScheduler(bench.rq, throttled, 'SCHED_FIFO', 2);
+    expect(bench.rq.rt.bandwidth.usedNs).toBe(16 * MS);
+  });
+
   test('the end of throttling disturbs nobody if no real-time task is left', () => {
     const bench = new Bench(kernel, THROTTLING);
     const task = bench.running('rt', fifo(1));
@@ -92,7 +120,9 @@ describe.each(LINUXES)('on %s', (kernel) => {
     bench.tickAfter(16 * MS);
     bench.pick();
     setScheduler(bench.rq, joiner, 'SCHED_FIFO', 2);
-    expect([bench.rq.needResched, bench.tickAfter(MS), bench.pick()]).toEqual([false, true, 'idle']);
+    const heard = [];
+    bench.rq.observer = broadcast([{ throttled: (isThrottled) => heard.push(isThrottled) }]);
+    expect([bench.rq.needResched, bench.tickAfter(MS), bench.pick(), heard]).toEqual([false, true, 'idle', []]);
   });
 
   test('time on an inherited priority counts against the budget only on 6.1', () => {

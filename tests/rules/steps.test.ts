@@ -1,5 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { KERNELS } from '../../models/kernels/index.ts';
+import { MAX_TASKS } from '../../models/machine/limits.ts';
+import { defineScenario } from '../../models/scenario.ts';
+import { simulate, Simulation } from '../../models/simulation.ts';
 import { MS } from '../../models/time.ts';
 import { afterSetUp, defineTask, run, sleep } from '../../models/workloads/task-spec.ts';
 import { oneShot, playTasks, timed, urgent } from './helpers.ts';
@@ -95,6 +98,7 @@ describe('time in a program', () => {
     const task = oneShot('a', [ms(25), ...Array(3).fill(timer(10, isAbsolute))]);
     const { switches } = playTasks([task], {}, { overran: (_, startNs) => overruns.push(startNs / MS) });
     expect([switches, overruns]).toEqual([expected, starts]);
+    expect(simulate(defineScenario({ tasks: [task], durationNs: 50 * MS })).threads.get('a').hasExited).toBe(true);
   });
 
   test('a timer that is due this instant does not sleep', () => {
@@ -157,6 +161,29 @@ describe('yield, fork and setscheduler', () => {
     const { a } = playTasks([oneShot('a', [])]).threads;
     const { policy, nice, rtPriority } = Object.assign(a, attributes, { resetsOnFork: true }).bequest;
     expect([policy, nice, rtPriority]).toEqual(expected);
+  });
+
+  test.each([
+    [0, 'c-0'],
+    [1, 'switch'],
+  ])('with sched_child_runs_first=%d a fork is followed by: %s', (setting, expected) => {
+    const heard = [];
+    const tasks = [oneShot('p', [fork]), oneShot('other', [ms(1)]), oneShot('c', [], { instances: 0 })];
+    const observer = {
+      forked: () => heard.push('fork'),
+      scheduled: () => heard.push('switch'),
+      woke: ({ name }) => heard.push(name),
+    };
+    playTasks(tasks, { sysctl: { sched_child_runs_first: setting } }, observer);
+    expect(heard[heard.indexOf('fork') + 1]).toBe(expected);
+  });
+
+  test('forks end at the limit of tasks', () => {
+    const simulation = new Simulation(
+      defineScenario({ tasks: [oneShot('p', [fork]), oneShot('c', [], { instances: 0 })] }),
+    );
+    Object.defineProperty(simulation.threads, 'size', { value: MAX_TASKS });
+    expect(() => simulation.run()).toThrow(`forks pass the limit of ${MAX_TASKS} tasks`);
   });
 
   test('the id of a task that has exited is used again', () => {

@@ -38,6 +38,11 @@ describe.each(LINUXES)('on %s', (name) => {
         if (BigInt(kernel.scale(...factors)) !== WIDE[name](...factors.map(BigInt))) wrong.push(factors);
       }
     }
+    // Past 2^53 the product itself is rounded in a double.
+    for (let round = 0; round < 200; round++) {
+      const factors = [random.integer(2 ** 44, 2 ** 45), 88_761, kernel.invert(88_761 + random.integer(15, 1000))];
+      if (BigInt(kernel.scale(...factors)) !== WIDE[name](...factors.map(BigInt))) wrong.push(factors);
+    }
     expect(wrong.slice(0, 3)).toEqual([]);
   });
 
