@@ -8,7 +8,8 @@ import { scopesOf } from '../../properties/explore/scopes.ts';
 import { Snapshots } from '../../properties/explore/snapshot.ts';
 import { normalKey } from '../../properties/explore/state-key.ts';
 import { World } from '../../properties/explore/world.ts';
-import { prove, run } from '../../src/index.ts';
+import { prove } from '../../src/prove/prove.ts';
+import { run } from '../../src/run/run.ts';
 import { proveText } from '../../src/prove/text.ts';
 
 const scopesOn = (kernel) => scopesOf({ ...DEFAULT_PLATFORM, kernel });
