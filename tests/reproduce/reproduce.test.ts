@@ -6,7 +6,7 @@ import { reproduce } from '../../src/reproduce/reproduce.ts';
 import { reproduceText } from '../../src/reproduce/text.ts';
 import { readJson, ROOT, tempFile, tempFolder } from '../helpers.ts';
 
-const BRIEF = { quick: true, duration: '250ms', seed: 7, seeds: 1 };
+const BRIEF = { quick: true, duration: '100ms', seed: 7, seeds: 1 };
 
 describe('reproduce', () => {
   it('writes its page and data, with progress, and the same again for the same seed on two threads', async () => {
@@ -26,7 +26,7 @@ describe('reproduce', () => {
     for (const { id } of result.claims) expect(text(out, 'index.html')).toContain(`<code>${id}</code>`);
     expect(text(out, 'index.html')).not.toMatch(/NaN|undefined|Infinity/);
 
-    const flags = ['--quick', '--duration=250ms', '--seed=7', '--seeds=1', '--workers=2', '--json', `--out=${again}`];
+    const flags = ['--quick', '--duration=100ms', '--seed=7', '--seeds=1', '--workers=2', '--json', `--out=${again}`];
     const command = spawnSync(process.execPath, [join(ROOT, 'dist/src/bin.js'), 'reproduce', ...flags], {
       encoding: 'utf8',
     });

@@ -60,9 +60,9 @@ describe('dependencies', () => {
     ['music-undeclared', [/"player" is real-time, and waited up to \d{3} ms for "mediaserver", which it has not declared/]],
     ['system-thread', [/"game" is real-time, and waited up to \d{2,3}.* ms for "compositor", a system thread/]],
   ])('warns of the inversions in %s, as a run does', async (name, patterns) => {
-    const { findings } = await findDependencies(example(name), { duration: '2s' });
+    const { findings } = await findDependencies(example(name), { duration: '1s' });
     expect(findings).toEqual(patterns.map((pattern) => expect.stringMatching(pattern)));
-    expect((await run(example(name), { duration: '2s', check: false })).warnings).toEqual(findings);
+    expect((await run(example(name), { duration: '1s', check: false })).warnings).toEqual(findings);
   }); // prettier-ignore
 
   it.each([

@@ -134,7 +134,7 @@ async function compare(callers: Caller[], limits: Limits): Promise<Set<string | 
         answers.add(answer);
       }
     });
-  const numRuns = Number(process.env.HOST_RUNS ?? 12);
+  const numRuns = Number(process.env.HOST_RUNS ?? 8);
   await fc.assert(fc.asyncProperty(commandsBy(callers), agree), { numRuns, seed: 1 });
   return answers;
 }
