@@ -55,7 +55,10 @@ export function parseScenario(text: string, file: string, overrides: Partial<Sce
     cpus: new Set<number>(),
   };
   const taskEntries = root.has('tasks') ? entriesOf((root.get('tasks') as JsonEntry).value, '"tasks"') : [];
-  const tasks = [...distinctEntries(taskEntries).values()].map((entry) => readTask(entry, context));
+  // Order breaks ties. An object puts names that are numbers first, so a file must too, or it would not replay once written.
+  const tasks = Object.values(Object.fromEntries(distinctEntries(taskEntries))).map((entry) =>
+    readTask(entry, context),
+  );
   checkTasks(tasks);
   warnOfLoneWaits(tasks, notes);
 

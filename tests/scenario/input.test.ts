@@ -50,6 +50,11 @@ test.each(['__proto__', 'constructor', 'toString', '', 'a b"\n'])('a task named 
   expect(Object.entries(JSON.parse(JSON.stringify(tasks)))).toEqual([[name, expect.objectContaining({ cpuUs: 1e6 })]]);
 });
 
+test('tasks whose names are numbers give the same run from a file and from an object', async () => {
+  const content = '{"tasks": {"b": {"run": 1000}, "2": {"run": 1000}, "1": {"run": 1000}}, "global": {"duration": 1}}';
+  expect(await runText(content)).toEqual(await run(JSON.parse(content)));
+});
+
 test('repeated keys are all kept, in order', async () => {
   const { tasks } = await runText(withTask('{"loop": 1, "run": 100, "sleep": 2000000, "run": 400, "run": 800}'));
   expect(tasks.a.cpuUs).toBe(100);
