@@ -1,7 +1,14 @@
 import { IDLE_PID } from '../trace/events.ts';
 import { replayFork, replayWake } from './arrivals.ts';
 import { replayChange, replayMayChange, replayStore } from './changes.ts';
-import { expectRunning, finishReschedule, replayLoneCharge, replaySwitch, replayYield } from './reschedules.ts';
+import {
+  expectRunning,
+  finishReschedule,
+  mayYieldUnseen,
+  replayLoneCharge,
+  replaySwitch,
+  replayYield,
+} from './reschedules.ts';
 import type { Stage } from './stage.ts';
 import type { Step } from './steps.ts';
 
@@ -39,7 +46,7 @@ function open(stage: Stage): void {
 function replayTick(stage: Stage, { charge }: Step): void {
   const { rq, decisions, rtDoubt, current } = stage;
   rtDoubt.wasGuided = false;
-  if (current) rtDoubt.beforeTick(current);
+  if (current) rtDoubt.beforeTick(current, mayYieldUnseen(stage, current));
   stage.charges.always(charge, () => rq.tick());
   const isContest = current?.priority === 0 && rq.fair.taskCount > 1;
   decisions.notePreemption(isContest, rtDoubt.wasGuided || (isContest && decisions.isSliceOpen));

@@ -10,15 +10,20 @@ import { type Charge, isSleep, type Step, type StepOf } from './steps.ts';
 const YIELD_CALL_NS = 20 * US;
 
 /** A reschedule that picks the running task again prints no switch. It must be over by a line that no longer asks for it. */
-export function finishReschedule({ rq, decisions, isYielding }: Stage, { first }: Step, askedNs: number): void {
+export function finishReschedule(stage: Stage, { first }: Step, askedNs: number): void {
+  const { rq, decisions, isYielding, position } = stage;
   if (!rq.needResched || !first || isYielding) return;
   const isOver = first.flags === undefined ? first.timeNs - askedNs > LONGEST_HOLD_OFF_NS : !needsResched(first);
-  if (isOver) decisions.schedule(rq.current, first.line);
+  if (!isOver) return;
+  stage.secondCall.note(rq.current, rq.current, true, position.steps[position.index - 1]?.at.timeNs ?? askedNs);
+  decisions.schedule(rq.current, first.line);
 }
 
-function rescheduleInPlace(stage: Stage, charge: Charge | undefined, line: number): void {
+function rescheduleInPlace(stage: Stage, charge: Charge | undefined, { line, timeNs }: EventContext): void {
+  const { current, rq, decisions } = stage;
+  stage.secondCall.note(current, current, rq.needResched || decisions.isReschedOpen, timeNs);
   stage.isYielding = false;
-  stage.charges.always(charge, () => stage.decisions.schedule(stage.current, line));
+  stage.charges.always(charge, () => decisions.schedule(current, line));
 }
 
 /** After a switch that the trace lacks, or gives to the wrong task. */
@@ -32,15 +37,18 @@ export function expectRunning(stage: Stage, task: TracedTask | null, line: numbe
 }
 
 export function replaySwitch(stage: Stage, step: StepOf<'switch'>): void {
-  const { rq, decisions, charges, current, wokenEarly } = stage;
+  const { rq, decisions, charges, current, wokenEarly, secondCall } = stage;
   const { line, timeNs } = step.at;
   const next = stage.cast.shown(step.next);
   const blocks = current !== null && isSleep(step);
   const isOwnCall = current !== null && (wokenEarly.delete(current) || stage.isYielding);
+  const mayBeSecondCall = !blocks && !isOwnCall && takeSecondCall(stage, timeNs);
   charges.during(step.charge, () => {
     if (blocks) rq.block(current);
+    else if (mayBeSecondCall) stage.tally.count('preemption', false);
     else if (current && !isOwnCall && !rq.needResched && mayYieldUnseen(stage, current)) yieldCpu(stage, current);
     else if (!isOwnCall) decisions.checkResched(true, line);
+    secondCall.note(current, next, !blocks && rq.needResched, timeNs);
     if (next && !next.isRunnable) {
       stage.tally.diverge({
         check: 'pick',
@@ -71,13 +79,15 @@ export function replayLoneCharge(stage: Stage, step: Step): void {
   const isAskedFor = at.flags === undefined && (rq.needResched || mayBeAskedFor);
   if (!next) return stage.charges.always(charge, () => undefined);
   if (isAskedFor || stage.isYielding || (!style.isModern && stage.wokenEarly.delete(current))) {
-    rescheduleInPlace(stage, charge, at.line);
+    rescheduleInPlace(stage, charge, at);
+  } else if (!inInterrupt(at) && takeSecondCall(stage, at.timeNs)) {
+    rescheduleInPlace(stage, charge, at);
   } else if (rq.needResched || inInterrupt(at) || !mayYieldUnseen(stage, current)) {
     stage.charges.always(charge, () => undefined);
   } else if (stage.charges.during(charge, () => yieldCpu(stage, current))) {
     afterYield(stage, at, !style.isModern);
   } else {
-    rescheduleInPlace(stage, charge, at.line);
+    rescheduleInPlace(stage, charge, at);
   }
 }
 
@@ -88,7 +98,16 @@ export function replayYield(stage: Stage, { at }: Step): void {
   afterYield(stage, at, !isCharged || !stage.style.isModern);
 }
 
-function mayYieldUnseen({ style, roster }: Stage, task: TracedTask): boolean {
+/** Whether to read a reschedule that nothing asked for as a second call. If it was a yield after all, that may have moved the task. */
+function takeSecondCall(stage: Stage, timeNs: number): boolean {
+  const { rq, current, roster, secondCall } = stage;
+  if (!current || rq.needResched || !secondCall.mayComeAt(timeNs)) return false;
+  if (!mayYieldUnseen(stage, current)) return true;
+  if (roster.mayJump(current)) stage.knowledge.forget(current.entity);
+  return roster.mayJump(current);
+}
+
+export function mayYieldUnseen({ style, roster }: Stage, task: TracedTask): boolean {
   return !style.marksYields && roster.mayYield(task.comm);
 }
 
@@ -110,5 +129,5 @@ function afterYield(stage: Stage, at: EventContext, mayCharge: boolean): void {
   const switches = leaving !== undefined && !isSleep(leaving) && isPrompt;
   stage.isYielding = true;
   if (switches || (mayCharge && chargeAhead && position.next?.kind === 'charge')) return;
-  rescheduleInPlace(stage, undefined, at.line);
+  rescheduleInPlace(stage, undefined, at);
 }

@@ -58,13 +58,14 @@ export class RtDoubt {
     bandwidth.endPeriod();
   }
 
-  /** A slice is known once it has been seen to end. Until then, the trace says at which tick it does. */
-  beforeTick(task: TracedTask): void {
+  /** A slice is known once it has been seen to end. Until then, the trace says at which tick it does. A yield looks the same. */
+  beforeTick(task: TracedTask, mayYield: boolean): void {
     if (task.policy !== 'SCHED_RR' || task.isRrSliceKnown) return;
     const hasEqual = task.rtNext !== task;
     const leaving = this.position.switchAhead();
-    task.isRrSliceKnown = hasEqual && leaving?.next.prio === prioOf(task.priority, 0) && !isSleep(leaving);
-    task.rrTicksLeft = task.isRrSliceKnown ? 1 : 2;
+    const rotates = hasEqual && leaving?.next.prio === prioOf(task.priority, 0) && !isSleep(leaving);
+    task.isRrSliceKnown = rotates && !mayYield;
+    task.rrTicksLeft = rotates ? 1 : 2;
     this.wasGuided ||= hasEqual;
   }
 }

@@ -10,6 +10,7 @@ import { Knowledge } from './knowledge.ts';
 import { Position } from './position.ts';
 import type { Roster } from './roster.ts';
 import { RtDoubt } from './rt-doubt.ts';
+import { SecondCall } from './second-call.ts';
 import { snapshotOf } from './snapshot.ts';
 import type { Step } from './steps.ts';
 import type { Tally } from './tally.ts';
@@ -48,6 +49,7 @@ export class Stage {
   readonly charges: Charges;
   readonly decisions: Decisions;
   readonly rtDoubt: RtDoubt;
+  readonly secondCall = new SecondCall();
   /** The running task has yielded, and the reschedule that it makes itself is still to come. */
   isYielding = false;
   /** Woken before they had left the queue. Their call of `schedule` is still to come, and will not block. */
@@ -108,8 +110,9 @@ export class Stage {
     if (charge) return charges.always(charge, operation);
     if (unchargedNs !== undefined && chargeAhead?.runtimeNs !== unchargedNs)
       return charges.withoutTask(unchargedNs, operation);
-    // 2.6.35 reads the clock once for a wake-up and the charge that follows it, and 6.1 may not.
-    this.isClockEstimated = unchargedNs === undefined && (!follows || this.style.isModern);
+    // 2.6.35 reads the clock once for a wake-up and its charge, and 6.1 may not. A reschedule's charge is not the wake-up's.
+    const sharesClock = follows && !this.style.isModern && !this.rq.needResched && position.next?.kind !== 'switch';
+    this.isClockEstimated = unchargedNs === undefined && !sharesClock;
     if (follows || unchargedNs !== undefined) this.withChargeAhead(operation);
     else charges.withoutTask(Math.min(charges.sinceLatestNs(at.timeNs), position.nextChargeNs), operation);
     this.isClockEstimated = false;

@@ -12,8 +12,8 @@ import {
 } from '../trace/events.ts';
 import { type Action, type Change, type Charge, inferred, type Step } from './steps.ts';
 
-/** Without flags, only its nearness says that a charge is the tick's own. */
-const TICK_HANDLER_NS = 200 * US;
+/** Where flags do not tell, only its nearness says that a charge belongs to a tick or a wake-up. */
+const OWN_CHARGE_NS = 200 * US;
 
 type Marker = EventOf<'set-policy' | 'set-nice' | 'set-group'>;
 
@@ -121,7 +121,7 @@ export class StepReader {
     const last = this.awaitsCharge ? this.steps.at(-1) : undefined;
     this.awaitsCharge = false;
     const isOwn =
-      last?.kind !== 'tick' || (inInterrupt(charge.at) ?? charge.at.timeNs - last.at.timeNs < TICK_HANDLER_NS);
+      last?.kind !== 'tick' || (inInterrupt(charge.at) ?? charge.at.timeNs - last.at.timeNs < OWN_CHARGE_NS);
     if (last && isOwn) {
       last.charge = charge;
     } else {
@@ -132,7 +132,9 @@ export class StepReader {
 
   private addWake({ kind, thread, success }: EventOf<'waking' | 'wakeup' | 'wakeup-new'>, at: EventContext): void {
     // An interrupt's wake-up cannot own a charge from before the interrupt, and queueing a real-time task charges nobody.
-    const isSameContext = this.charge && inInterrupt(this.charge.at) === inInterrupt(at);
+    const chargeAt = this.charge?.at;
+    const isSameContext =
+      chargeAt && inInterrupt(chargeAt) === inInterrupt(at) && at.timeNs - chargeAt.timeNs < OWN_CHARGE_NS;
     const ownsCharge = !this.charge || (isSameContext && thread.prio >= FIRST_FAIR_PRIO && success !== false);
     this.push({ kind: 'wake', thread, isNew: kind === 'wakeup-new', wasQueued: success === false }, at, ownsCharge);
   }
