@@ -34,6 +34,12 @@ describe('the cost of a call', () => {
     expect(callsIn(tasks, { apps: { app } }, hardware)).toEqual(calls);
   }); // prettier-ignore
 
+  it('has no system call for a thread that is already as it should be', () => {
+    const app = { loop: 1, rtapi: REQUEST, rtapi1: REQUEST };
+    const calls = callsIn({ ...tasks, app }, { apps: { app: { ...APPROVED, dependsOn: ['server'] } } }, hardware);
+    expect(calls).toEqual(['111 app request ok', '223 app request ok', '223 app die ok']);
+  });
+
   it('counts only its own system calls', () => {
     const app = { loop: 1, rtapi: REQUEST, rtapi1: { call: 'release' }, rtapi2: { call: 'release' } };
     expect(callsIn({ ...tasks, app }, { apps: { app: { ...APPROVED, dependsOn: ['server'] } } }, hardware)).toEqual([
