@@ -1,15 +1,24 @@
 import { formatUs } from '../../models/time.ts';
-import { block, BOUND_BROKEN, describeWait, formatWait, replayOf, violationBlock } from '../fuzz/text.ts';
+import { block, BOUND_BROKEN, describeWait, formatBeside, formatWait, replayOf, violationBlock } from '../fuzz/text.ts';
 import { printable, table } from '../report/text.ts';
 import type { AuditResult, CutRateResult } from './result.ts';
 
 export const AUDIT_HEADER = ['cut-rate', 'verdict', 'witness', 'bound', 'mean latency', 'max latency', 'switches'];
 
-export function auditRow({ cutRate, verdict, worst, boundUs, gain }: CutRateResult): (string | number)[] {
+export function auditRow(
+  { budgetUs }: AuditResult,
+  { cutRate, verdict, worst, boundUs, gain }: CutRateResult,
+): (string | number)[] {
   const gains = gain
     ? [formatUs(gain.meanLatencyUs), formatUs(gain.maxLatencyUs), gain.contextSwitches]
     : ['-', '-', '-'];
-  return [cutRate, verdict, worst ? formatWait(worst) : '-', boundUs === null ? 'none' : formatUs(boundUs), ...gains];
+  return [
+    cutRate,
+    verdict,
+    worst ? formatWait(worst, budgetUs) : '-',
+    boundUs === null ? 'none' : formatBeside(boundUs, budgetUs),
+    ...gains,
+  ];
 }
 
 /** Why a cut-rate has its verdict: a headline, and then the details. */
@@ -17,15 +26,16 @@ export function reasonsOf({ budgetUs, replay }: AuditResult, result: CutRateResu
   const { cutRate, verdict, worst, boundUs, whyNoBound, remedies } = result;
   const headline = (words: string): string => `cut-rate ${cutRate}: ${words}; the budget is ${formatUs(budgetUs)}`;
   const cures = remedies.map((remedy) => `it would be safe with ${remedy.change} (bound ${formatUs(remedy.boundUs)})`);
-  if (verdict === 'safe') return [headline(`no wait can pass the derived bound of ${formatUs(boundUs as number)}`)];
+  if (verdict === 'safe')
+    return [headline(`no wait can pass the derived bound of ${formatBeside(boundUs as number, budgetUs)}`)];
   if (verdict === 'unsafe' && worst !== null)
     return [headline(describeWait(worst, budgetUs)), worst.explanation, ...cures, replayOf(worst, replay)];
-  const found = worst === null ? 'no wait was found' : `the longest wait found is ${formatWait(worst)}`;
+  const found = worst === null ? 'no wait was found' : `the longest wait found is ${formatWait(worst, budgetUs)}`;
   const isWithin = boundUs !== null && boundUs <= budgetUs;
   const bound =
     boundUs === null
       ? `no bound holds: ${whyNoBound}`
-      : `the bound is ${formatUs(boundUs)}${isWithin ? ', but what it rests on is broken' : ''}`;
+      : `the bound is ${formatBeside(boundUs, budgetUs)}${isWithin ? ', but what it rests on is broken' : ''}`;
   return [headline(found), bound, ...cures, `replay: ${replay}`];
 }
 
@@ -62,7 +72,10 @@ export function auditText(audit: AuditResult, wanted?: number): string {
       .map((violation) => [violation.property, violation]),
   );
   return [
-    table(AUDIT_HEADER, cutRates.map(auditRow)),
+    table(
+      AUDIT_HEADER,
+      cutRates.map((result) => auditRow(audit, result)),
+    ),
     [...auditNotes(audit), recommendation(audit)].map(printable).join('\n'),
     ...cutRates.filter(isExplained).map(explain),
     ...[...violations.values()].map((violation) => violationBlock(violation, replay)),

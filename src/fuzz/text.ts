@@ -3,8 +3,14 @@ import { printable, shellWord, table } from '../report/text.ts';
 import type { BrokenProperty, WaitWitness } from './findings.ts';
 import type { FuzzResult } from './fuzz.ts';
 
-export function formatWait({ waitUs, endless, unfinished }: WaitWitness): string {
-  return endless ? 'without end' : `${unfinished ? 'over ' : ''}${formatUs(waitUs)}`;
+/** With more digits, if rounding would make it look equal to the budget. */
+export function formatBeside(timeUs: number, budgetUs: number | null): string {
+  const isClose = budgetUs !== null && timeUs !== budgetUs && formatUs(timeUs) === formatUs(budgetUs);
+  return isClose ? `${(timeUs / 1000).toLocaleString('en-US')} ms` : formatUs(timeUs);
+}
+
+export function formatWait({ waitUs, endless, unfinished }: WaitWitness, budgetUs: number | null = null): string {
+  return endless ? 'without end' : `${unfinished ? 'over ' : ''}${formatBeside(waitUs, budgetUs)}`;
 }
 
 /** A headline, with its details set in under it. */
@@ -13,11 +19,8 @@ export function block(label: string, headline: string, details: readonly string[
   return [`${label}  ${headline}`, ...details.map((line) => indent + line)].map(printable).join('\n');
 }
 
-/** With all its digits, if rounding would make it look equal to the budget. */
 export function describeWait(witness: WaitWitness, budgetUs: number | null): string {
-  const isClose = !witness.endless && budgetUs !== null && formatUs(witness.waitUs) === formatUs(budgetUs);
-  const length = isClose ? `${witness.waitUs.toLocaleString('en-US')} us` : formatWait(witness);
-  return `"${witness.victim}" (nice ${witness.nice}) ${witness.endless ? 'starves' : 'waited'} ${length}`;
+  return `"${witness.victim}" (nice ${witness.nice}) ${witness.endless ? 'starves' : 'waited'} ${formatWait(witness, budgetUs)}`;
 }
 
 /** `run` on the scenario if it was written, and otherwise the command that finds it again and writes it. */

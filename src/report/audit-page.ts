@@ -33,7 +33,7 @@ function explanation(audit: AuditResult, result: CutRateResult): Markup {
 export function auditPage(audit: AuditResult): string {
   const { cutRates, budgetUs, warnings, replay } = audit;
   const rows = cutRates.map((result) =>
-    auditRow(result).map((cell) =>
+    auditRow(audit, result).map((cell) =>
       cell === result.verdict ? badge(result.verdict, TONES[result.verdict]) : cell.toLocaleString('en-US'),
     ),
   );

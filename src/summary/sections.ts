@@ -65,7 +65,7 @@ function auditSection(audit: AuditResult, wanted?: number): Section {
       name: `cut-rate ${cutRate}`,
       status: verdict,
       grade: verdict === 'safe' ? 'passed' : isGated ? 'failed' : 'aside',
-      row: auditRow(result),
+      row: auditRow(audit, result),
       details: [...reasonsOf(audit, result), ...broken],
     };
   });

@@ -38,6 +38,13 @@ describe('on an envelope', async () => {
     expect([await at(boundUs - 1), await at(boundUs)]).toEqual([['undecided'], ['safe']]);
   });
 
+  test('a wait that rounds to the budget is shown with more digits', () => {
+    const [{ worst, ...rest }] = result.cutRates.slice(-1);
+    expect(auditText({ ...result, cutRates: [{ ...rest, worst: { ...worst, waitUs: 2_000_250 } }] })).toMatch(
+      /unsafe +2,000.25 ms[^]*waited 2,000.25 ms; the budget is 2 s/,
+    );
+  });
+
   test('each remedy is the least change of its kind that makes the cut-rate safe', async () => {
     const base = { cutRate: 8, budget: '2s', runs: 1 };
     const { remedies } = (await audit(base)).cutRates[0];
