@@ -27,7 +27,10 @@ function changeAt([index, { at }]: Extra, pid: number, change: Change, isTimed: 
 }
 
 /** An owner is raised as a waiter of that priority blocks, and lowered once it has woken the waiter. */
-function inheritance({ thread: { pid, prio }, oldPrio, ownPrio, between }: Gap): Extra[] | undefined {
+function inheritance(
+  { thread: { pid, prio }, oldPrio, ownPrio, between }: Gap,
+  explained: Set<Step>,
+): Extra[] | undefined {
   const change = { to: 'inherited', prio } as const;
   if (prio < oldPrio) {
     const block = between.findLast(([, step]) => step.kind === 'switch' && isSleep(step) && step.prev.prio === prio);
@@ -37,7 +40,12 @@ function inheritance({ thread: { pid, prio }, oldPrio, ownPrio, between }: Gap):
     ([, step]) => step.kind === 'wake' && step.at.pid === pid && step.thread.prio === oldPrio,
   );
   const after = wake >= 0 && oldPrio < ownPrio ? between[wake + 1] : undefined;
-  return after && [changeAt(after, pid, change, true)];
+  const [second, isFair] = [between[wake + 2], oldPrio >= FIRST_FAIR_PRIO];
+  if (!after || !isFair || after[1].kind !== 'charge' || second?.[1].kind !== 'charge')
+    return after && [changeAt(after, pid, change, true)];
+  // A fair owner is charged as it leaves its queue, and as it joins it again. Neither is a reschedule.
+  explained.add(after[1]).add(second[1]);
+  return [changeAt(second, pid, change, true)];
 }
 
 /**
@@ -83,6 +91,7 @@ function unshownChanges(steps: readonly Step[], roster: Roster): Extra[] {
 export function inferChanges(steps: readonly Step[], roster: Roster): Step[] {
   const seen = new Map<number, Seen>();
   const extras = unshownChanges(steps, roster);
+  const explained = new Set<Step>();
   const startOf = (pid: number): Seen => ({ index: -1, prio: roster.startPrio(pid), ownPrio: roster.startPrio(pid) });
   steps.forEach((step, index) => {
     if (step.kind === 'fork') {
@@ -105,12 +114,15 @@ export function inferChanges(steps: readonly Step[], roster: Roster): Step[] {
           ownPrio,
           between: between.length > 0 ? between : [[index, step] as const],
         };
-        const inherited = roster.scenario.priorityInheritance ? inheritance(gap) : undefined;
+        const inherited = roster.scenario.priorityInheritance ? inheritance(gap, explained) : undefined;
         if (!inherited) ownPrio = thread.prio;
         extras.push(...(inherited ?? setScheduler(gap, roster)));
       }
       seen.set(thread.pid, { index, prio: thread.prio, ownPrio });
     }
   });
-  return withInserted(steps, extras);
+  return withInserted(
+    steps.map((step) => (explained.has(step) ? { ...step, kind: 'other' } : step)),
+    extras,
+  );
 }

@@ -103,8 +103,13 @@ function takeSecondCall(stage: Stage, timeNs: number): boolean {
   const { rq, current, roster, secondCall } = stage;
   if (!current || rq.needResched || !secondCall.mayComeAt(timeNs)) return false;
   if (!mayYieldUnseen(stage, current)) return true;
-  if (roster.mayJump(current)) stage.knowledge.forget(current.entity);
-  return roster.mayJump(current);
+  if (roster.mayJump(current)) {
+    stage.knowledge.forget(current.entity);
+    return true;
+  }
+  // On 2.6.35 a fair task's yield prints two charges, one right after the other.
+  const isAlone = (stage.position.next?.at.timeNs ?? Infinity) - timeNs > YIELD_CALL_NS;
+  return isAlone && !stage.style.isModern && current.priority === 0;
 }
 
 export function mayYieldUnseen({ style, roster }: Stage, task: TracedTask): boolean {
@@ -112,9 +117,10 @@ export function mayYieldUnseen({ style, roster }: Stage, task: TracedTask): bool
 }
 
 /** The kernel's yield calls `schedule` itself, and leaves the flag alone. */
-function yieldCpu({ rq, roster, knowledge }: Stage, task: TracedTask): void {
+function yieldCpu({ rq, roster, knowledge, decisions }: Stage, task: TracedTask): void {
   const { needResched } = rq;
-  if (roster.mayJump(task) && knowledge.isBlindIn(task.entity.queue)) knowledge.forget(task.entity);
+  if (roster.mayJump(task) && (knowledge.isBlindIn(task.entity.queue) || decisions.isReschedOpen))
+    knowledge.forget(task.entity);
   rq.yield(task);
   rq.needResched = needResched;
 }

@@ -10,6 +10,8 @@ it.each([
   'wake-beside-a-group',
   'charge-long-before-a-wake',
   'yield-after-a-tick',
+  'fair-owner-lowered',
+  'second-call-before-yields',
 ])('%s agrees, with its start state and without', async (name) => {
   const file = (ending: string): string => join(ROOT, 'tests/fixtures/replay', `${name}.${ending}`);
   const known = await conform(file('json'), file('trace.gz'), { start: file('start.json') });
