@@ -32,9 +32,9 @@ describe('on a real kernel', { timeout: 10 * MINUTE_MS }, () => {
     for (const side of [result.model, result.kernel]) expect(side.tasks.victim.maxWaitUs / 4_160_000).toBeCloseTo(1, 2);
   });
 
-  // The sleeper's credit alone lasts 8.3 s, and less than twice that unless charges round to nothing.
+  // The sleeper's credit lasts at most 16.6 s, unless charges round to nothing.
   it('a yield loop starves its victim to the end of the run', async () => {
-    const result = await confirm(join(ROOT, 'examples/yield-loop.json'), { duration: '21s', out: tempFolder() });
+    const result = await confirm(join(ROOT, 'examples/witnesses/6.1-yield-loop.json'), { out: tempFolder() });
     expect(result).toMatchObject({ agrees: true, reproduced: true, conformance: null });
     expect(result.kernel.tasks.victim.maxWaitUs).toBeGreaterThan(19_990_000);
   });
