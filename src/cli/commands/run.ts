@@ -21,6 +21,7 @@ export function addRunCommand(program: Command): void {
         import('../../run/text.ts'),
         import('../../options/replay-line.ts'),
       ]);
+      (await import('../long-run.ts')).tuneForOneLongRun();
       const result = await run(file, options, showProgress).finally(() => showProgress(''));
       result.warnings.forEach(warn);
       const text = (): string =>
