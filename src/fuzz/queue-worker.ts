@@ -4,6 +4,7 @@ import { firstIssue, pathOf } from '../json/read.ts';
 import { objectOf, text } from '../json/values.ts';
 import { parseOptions } from '../options/parse-options.ts';
 import { workers } from '../options/search-options.ts';
+import { stopPool } from '../stop-pool.ts';
 import { QUEUE_NAME, reachRedis } from './redis.ts';
 import { createPool } from './thread-runner.ts';
 import { orderSchema } from './wire.ts';
@@ -45,6 +46,6 @@ export async function serveQueue(
   log(`taking jobs from ${label} on ${threads} threads`);
   if (!signal.aborted) await once(signal, 'abort');
   await worker.close(true);
-  await pool.destroy();
+  await stopPool(pool);
   return done;
 }

@@ -1,6 +1,7 @@
 import { Piscina } from 'piscina';
 import type { JobResult } from '../../fuzz/job.ts';
 import { fileOfKernel } from '../options/kernel-option.ts';
+import { stopPool } from '../stop-pool.ts';
 import type { Runner } from './runner.ts';
 import type { ThreadTask } from './thread-task.ts';
 import { orderOf } from './wire.ts';
@@ -16,6 +17,6 @@ export function threadRunner(threads: number, pluginFile?: string): Runner {
   return {
     run: (target, job) =>
       pool.run({ order: orderOf(target, job), kernelFile: fileOfKernel(target.platform.kernel), pluginFile }),
-    close: () => pool.destroy(),
+    close: () => stopPool(pool),
   };
 }

@@ -2,6 +2,7 @@ import { Piscina } from 'piscina';
 import { isBuiltIn } from '../../models/kernels/index.ts';
 import type { Platform } from '../../models/scenario.ts';
 import { fileOfKernel } from '../options/kernel-option.ts';
+import { stopPool } from '../stop-pool.ts';
 import { type Run, runTrial, type Trial } from './experiments.ts';
 import type { Errand } from './worker.ts';
 
@@ -30,6 +31,6 @@ export async function runTrials(
   try {
     return await Promise.all(trials.map((trial) => pool.run({ platform: { ...platform, kernel }, trial }).then(count)));
   } finally {
-    await pool.destroy();
+    await stopPool(pool);
   }
 }
