@@ -5,10 +5,15 @@ import { claimsOf, scoreOf, type Trial, worthOf } from './evaluate.ts';
 /** The best trial of each kind of scheduler state, as in MAP-Elites, and the longest wait of each cause. */
 export class Corpus {
   private readonly places = new Map<string, { readonly trial: Trial; readonly merit: number }>();
+  /** Kept until a place changes hands, since every job draws from it and the planning takes time from the workers. */
+  private ranked: readonly Trial[] | null = null;
 
   /** The worthiest first. */
-  get trials(): Trial[] {
-    return [...new Set([...this.places.values()].map(({ trial }) => trial))].sort((a, b) => worthOf(b) - worthOf(a));
+  get trials(): readonly Trial[] {
+    this.ranked ??= [...new Set([...this.places.values()].map(({ trial }) => trial))].sort(
+      (a, b) => worthOf(b) - worthOf(a),
+    );
+    return this.ranked;
   }
 
   get bars(): [place: string, merit: number][] {
@@ -22,7 +27,9 @@ export class Corpus {
 
   offer(trial: Trial): void {
     for (const [place, merit] of claimsOf(trial)) {
-      if (merit > (this.places.get(place)?.merit ?? 0)) this.places.set(place, { trial, merit });
+      if (merit <= (this.places.get(place)?.merit ?? 0)) continue;
+      this.places.set(place, { trial, merit });
+      this.ranked = null;
     }
   }
 
