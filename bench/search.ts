@@ -1,3 +1,5 @@
+import { execFile } from 'node:child_process';
+import { promisify } from 'node:util';
 import { formatUs } from '../models/time.ts';
 import type { FuzzResult } from '../src/fuzz/fuzz.ts';
 import { table } from '../src/report/text.ts';
@@ -16,7 +18,12 @@ const fuzz = (flags: string): FuzzResult =>
 const seeds = (count: number): number[] => Array.from({ length: count }, (_, index) => index + 1);
 const waitUs = (flags: string): number => fuzz(flags).worst?.waitUs ?? 0;
 
-const PARTS: Record<string, () => string> = {
+async function countCandidates(flags: string): Promise<number> {
+  const [node, ...words] = schedspec('fuzz', ...flags.split(' '), '--json');
+  return (JSON.parse((await promisify(execFile)(node, words)).stdout) as FuzzResult).candidates;
+}
+
+const PARTS: Record<string, () => string | Promise<string>> = {
   /** Three seeds, 30 s each. */
   reach: () =>
     table(
@@ -48,20 +55,27 @@ const PARTS: Record<string, () => string> = {
       ),
     ),
 
-  /** Candidates in 20 s, taking turns, the median of three. */
-  workers: () => {
-    const counts = seeds(3).map(
-      (seed) =>
-        [1, 2].map(
-          (workers) => fuzz(`${ENVELOPES[3].flags} --time 20s --seed ${seed} --workers ${workers}`).candidates,
-        ) as [number, number],
+  /** Candidates in 30 s, taking turns, the median of three. Two searches side by side show what the machine can give. */
+  workers: async () => {
+    const rounds: [one: number, two: number, apart: number][] = [];
+    for (const seed of seeds(3)) {
+      const count = (workers: number): Promise<number> =>
+        countCandidates(`${ENVELOPES[3].flags} --time 30s --seed ${seed} --workers ${workers}`);
+      const [one, two] = [await count(1), await count(2)];
+      const [left, right] = await Promise.all([count(1), count(1)]);
+      rounds.push([one, two, left + right]);
+    }
+    const [one, two, apart] = median(rounds, ([a, b]) => b / a);
+    return table(
+      ['search', 'candidates', 'against one worker'],
+      Object.entries({ 'one worker': one, 'two workers': two, 'two searches side by side': apart }).map(
+        ([name, count]) => [name, count, (count / one).toFixed(2)],
+      ),
     );
-    const [one, two] = median(counts, ([a, b]) => b / a);
-    return table(['one worker', 'two workers', 'ratio'], [[one, two, (two / one).toFixed(2)]]);
   },
 };
 
 const chosen = process.argv.slice(2);
 for (const [name, part] of Object.entries(PARTS)) {
-  if (chosen.length === 0 || chosen.includes(name)) console.log(`${name}\n${part()}\n`);
+  if (chosen.length === 0 || chosen.includes(name)) console.log(`${name}\n${await part()}\n`);
 }
