@@ -10,6 +10,9 @@ export type Action = (thread: Thread) => Routine;
 
 /** A step, ready to run. All have one shape, and the three that are most common need no routine. */
 export class Op {
+  /** The next step of its phase. Among thousands of threads, a link costs fewer cache misses than a list. */
+  next: Op | null = null;
+
   constructor(
     readonly kind: 'run' | 'sleep' | 'timer' | 'absolute-timer' | 'action',
     readonly lengthNs: number,
@@ -19,6 +22,11 @@ export class Op {
 }
 
 export interface ScriptPhase {
+  readonly loop: number;
+  readonly first: Op;
+}
+
+export interface PhaseOfOps {
   readonly loop: number;
   readonly ops: readonly Op[];
 }
@@ -31,11 +39,21 @@ export interface Script {
   readonly timers: readonly (PeriodicTimer | null)[];
 }
 
+export function linkScript(loop: number, given: readonly PhaseOfOps[], timers: Script['timers']): Script {
+  const phases = given
+    .filter((phase) => phase.loop > 0 && phase.ops.length > 0)
+    .map(({ loop, ops }) => ({ loop, first: ops.reduceRight((next, op) => Object.assign(op, { next })) }));
+  const [only] = phases;
+  // A lone phase takes over the script's loop, so that going round never leaves the cursor.
+  if (only === undefined || phases.length > 1 || loop === 0) return { loop, phases, timers };
+  return { loop: 1, phases: [{ loop: loop * only.loop, first: only.first }], timers };
+}
+
 /** Where one thread is in its script. */
 export class Cursor {
   private readonly timers: PeriodicTimer[];
-  private ops: readonly Op[] = [];
-  private opIndex = 0;
+  private firstOp: Op | null = null;
+  private nextOp: Op | null = null;
   private phaseIndex = -1;
   private phaseLoopsLeft = 1;
   private loopsLeft: number;
@@ -52,7 +70,9 @@ export class Cursor {
 
   /** Equal at two moments only if the same steps follow both, timers aside. */
   get position(): string {
-    return [this.loopsLeft, this.phaseIndex, this.phaseLoopsLeft, this.opIndex, this.paidOp !== null].join();
+    let opsLeft = 0;
+    for (let op = this.nextOp; op !== null; op = op.next) opsLeft++;
+    return [this.loopsLeft, this.phaseIndex, this.phaseLoopsLeft, opsLeft, this.paidOp !== null].join();
   }
 
   /** Takes the running thread's next step. False if there is none. */
@@ -62,8 +82,9 @@ export class Cursor {
       this.paidOp = null;
       return true;
     }
-    if (this.opIndex === this.ops.length && !this.startPass()) return false;
-    const op = this.ops[this.opIndex++] as Op;
+    const op = this.nextOp === null ? this.startPass() : this.nextOp;
+    if (op === null) return false;
+    this.nextOp = op.next;
     machine.events++;
     if (op.kind === 'run') {
       thread.workLeftNs = op.lengthNs;
@@ -78,20 +99,19 @@ export class Cursor {
     return true;
   }
 
-  private startPass(): boolean {
+  /** The first step of the next pass through a phase, if there is one. */
+  private startPass(): Op | null {
+    if (--this.phaseLoopsLeft > 0) return this.firstOp;
     const { phases } = this.script;
-    if (--this.phaseLoopsLeft === 0) {
-      if (++this.phaseIndex === phases.length) {
-        this.phaseIndex = 0;
-        this.loopsLeft--;
-      }
-      const phase = phases[this.phaseIndex];
-      if (phase === undefined || this.loopsLeft <= 0) return false;
-      this.ops = phase.ops;
-      this.phaseLoopsLeft = phase.loop;
+    if (++this.phaseIndex === phases.length) {
+      this.phaseIndex = 0;
+      this.loopsLeft--;
     }
-    this.opIndex = 0;
-    return true;
+    const phase = phases[this.phaseIndex];
+    if (phase === undefined || this.loopsLeft <= 0) return null;
+    this.phaseLoopsLeft = phase.loop;
+    this.firstOp = phase.first;
+    return phase.first;
   }
 
   private sleep(machine: Machine, thread: Thread, op: Op): void {

@@ -2,7 +2,7 @@ import { moveToGroup } from '../change-task.ts';
 import { InputError, type Place } from '../input-error.ts';
 import { MAX_TASKS } from '../machine/limits.ts';
 import type { Machine } from '../machine/machine.ts';
-import { Cursor, Op, type Script, type ScriptPhase } from '../machine/script.ts';
+import { Cursor, linkScript, Op, type PhaseOfOps, type Script } from '../machine/script.ts';
 import { Mutex } from '../machine/sync.ts';
 import { applyScheduling } from '../machine/system-calls.ts';
 import type { Routine, Thread } from '../machine/thread.ts';
@@ -113,14 +113,14 @@ export class Workload {
       if (step.kind !== 'timer') return new Op('action', 0, 0, actionOf(step, this));
       return new Op(step.isAbsolute ? 'absolute-timer' : 'timer', step.periodNs, slotOf(step.ref));
     };
-    const compilePhase = ({ loop, steps, scheduling, group }: Phase): ScriptPhase[] => {
+    const compilePhase = ({ loop, steps, scheduling, group }: Phase): PhaseOfOps[] => {
       const body = { loop, ops: steps.map(compileStep) };
       if (scheduling === undefined && group === undefined) return [body];
       return [{ loop: 1, ops: [new Op('action', 0, 0, (self) => this.adopt(self, scheduling, group))] }, body];
     };
-    const phases = spec.phases.flatMap(compilePhase).filter(({ loop, ops }) => loop > 0 && ops.length > 0);
+    const phases = spec.phases.flatMap(compilePhase);
     const timers = timerRefs.map((ref) => (ref.startsWith('unique') ? null : this.resources.timer(ref)));
-    return { loop: spec.loop, phases, timers };
+    return linkScript(spec.loop, phases, timers);
   }
 }
 
