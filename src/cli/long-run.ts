@@ -7,5 +7,7 @@ import { setFlagsFromString } from 'node:v8';
 export function tuneForOneLongRun(): void {
   // Another V8 may lack these flags, and would say so on stderr.
   if (!process.versions.v8.startsWith('11.')) return;
-  setFlagsFromString('--max-inlined-bytecode-size-cumulative=4000 --max-inlined-bytecode-size=1000');
+  setFlagsFromString(
+    '--max-inlined-bytecode-size-cumulative=4000 --max-inlined-bytecode-size=1000 --min-inlining-frequency=0.03',
+  );
 }
