@@ -6,17 +6,39 @@ import type { Task } from '../models/task.ts';
 import { mixedScenarios } from './generators/mixed.ts';
 import type { Judge, Property } from './property.ts';
 
-/** A vruntime as it was last seen, in its two parts. */
-class Reading {
-  originNs = 0;
-  valueNs = -Infinity;
+/** Vruntimes as they were last seen. Each is its origin and its value, side by side, to cost one cache miss. */
+class Readings {
+  private readonly partsNs: number[] = [];
+
+  has(index: number): boolean {
+    return (this.partsNs[this.placeOf(index) + 1] as number) > -Infinity;
+  }
+
+  forget(index: number): void {
+    this.partsNs[this.placeOf(index) + 1] = -Infinity;
+  }
+
+  /** Returns how far the value has fallen. */
+  record(index: number, originNs: number, valueNs: number): number {
+    const { partsNs } = this;
+    const place = this.placeOf(index);
+    const fallNs = (partsNs[place] as number) - originNs + (partsNs[place + 1] as number) - valueNs;
+    partsNs[place] = originNs;
+    partsNs[place + 1] = valueNs;
+    return fallNs;
+  }
+
+  private placeOf(index: number): number {
+    while (this.partsNs.length <= 2 * index) this.partsNs.push(0, -Infinity);
+    return 2 * index;
+  }
 }
 
 class MonotonicWatcher implements Observer {
   /** By entity id. */
-  private readonly vruntimes: Reading[] = [];
+  private readonly vruntimes = new Readings();
   /** By the id of the group's entity plus 1; the root is at 0. */
-  private readonly minimums: Reading[] = [];
+  private readonly minimums = new Readings();
   private leaving: Task | null = null;
 
   constructor(
@@ -34,7 +56,7 @@ class MonotonicWatcher implements Observer {
 
   woke(task: Task): void {
     if (task.priority > 0) return;
-    if (readingAt(this.vruntimes, task.id).valueNs > -Infinity) this.judge.exercised++;
+    if (this.vruntimes.has(task.id)) this.judge.exercised++;
     for (let level: Entity | null = task.entity; level !== null; level = level.parent) this.charged(level);
   }
 
@@ -62,33 +84,20 @@ class MonotonicWatcher implements Observer {
   }
 
   changed(task: Task): void {
-    readingAt(this.vruntimes, task.id).valueNs = -Infinity;
+    this.vruntimes.forget(task.id);
   }
 
   private see(entity: Entity): void {
-    const fallNs = record(readingAt(this.vruntimes, entity.id), entity.originNs, entity.vruntimeNs);
+    const fallNs = this.vruntimes.record(entity.id, entity.originNs, entity.vruntimeNs);
     // Written so that a vruntime that is not a number fails too.
     if (!(fallNs <= 0)) this.judge.violate(`the vruntime of "${entity.name}" fell by ${fallNs} ns`);
   }
 
   private seeMinimum(queue: FairQueue): void {
-    const reading = readingAt(this.minimums, queue.owner === null ? 0 : queue.owner.id + 1);
-    const fallNs = record(reading, queue.originNs, queue.minVruntimeNs);
+    const index = queue.owner === null ? 0 : queue.owner.id + 1;
+    const fallNs = this.minimums.record(index, queue.originNs, queue.minVruntimeNs);
     if (fallNs > 0) this.judge.violate(`min_vruntime of the queue "${queue.path}" fell by ${fallNs} ns`);
   }
-}
-
-function readingAt(readings: Reading[], index: number): Reading {
-  while (readings.length <= index) readings.push(new Reading());
-  return readings[index] as Reading;
-}
-
-/** Returns how far the value has fallen. */
-function record(reading: Reading, originNs: number, valueNs: number): number {
-  const fallNs = reading.originNs - originNs + reading.valueNs - valueNs;
-  reading.originNs = originNs;
-  reading.valueNs = valueNs;
-  return fallNs;
 }
 
 export const vruntimeMonotonic: Property = {
