@@ -1,11 +1,26 @@
+/** Views of one buffer: V8 keeps a small array of its own where it can move, and must then look it up at each use. */
+function allocate(capacity: number): [keys: Float64Array, ids: Int32Array, places: Int32Array] {
+  const buffer = new ArrayBuffer(16 * capacity);
+  return [
+    new Float64Array(buffer, 0, capacity),
+    new Int32Array(buffer, 8 * capacity, capacity),
+    new Int32Array(buffer, 12 * capacity, capacity),
+  ];
+}
+
 /** Small whole ids, ordered by a key and then by id. Typed arrays keep it free of allocation. */
 export class MinHeap {
   size = 0;
   leastKey = Infinity;
-  private keys = new Float64Array(16);
-  private ids = new Int32Array(16);
+  private keys: Float64Array;
+  private ids: Int32Array;
   /** For each id, its position plus 1, or 0 if it is absent. */
-  private places = new Int32Array(16);
+  private places: Int32Array;
+
+  /** V8 takes the arrays as constants until a heap has to grow. */
+  constructor(expectedIds = 0) {
+    [this.keys, this.ids, this.places] = allocate(expectedIds + 16);
+  }
 
   get leastId(): number {
     return this.ids[0] as number;
@@ -74,8 +89,9 @@ export class MinHeap {
 
   private grow(capacity: number): void {
     const { keys, ids, places } = this;
-    (this.keys = new Float64Array(capacity)).set(keys);
-    (this.ids = new Int32Array(capacity)).set(ids);
-    (this.places = new Int32Array(capacity)).set(places);
+    [this.keys, this.ids, this.places] = allocate(capacity);
+    this.keys.set(keys);
+    this.ids.set(ids);
+    this.places.set(places);
   }
 }

@@ -55,16 +55,25 @@ const EVENT_NAMES = Object.keys({
   overran: 0, calling: 0, called: 0,
 } satisfies Record<keyof Events, 0>) as (keyof Events)[]; // prettier-ignore
 
-type Handler = (first: unknown, second: unknown) => void;
+type Handler = (subject: unknown, detail: unknown) => void;
+
+/** Calls each in order. V8 can inline a handler that has a call of its own, and cannot inline one from a loop. */
+function inTurn(handlers: readonly Handler[]): Handler {
+  const [first = (): void => undefined, second, third, fourth] = handlers;
+  if (second === undefined) return first;
+  const rest = handlers.length > 4 ? inTurn(handlers.slice(4)) : undefined;
+  return (subject, detail) => {
+    first(subject, detail);
+    second(subject, detail);
+    third?.(subject, detail);
+    fourth?.(subject, detail);
+    rest?.(subject, detail);
+  };
+}
 
 /** One observer that tells all of these, in order. Nobody is called for an event that they do not watch. */
 export function broadcast(observers: readonly Observer[]): Events {
-  const handlerOf = (name: keyof Events): Handler => {
-    const handlers = observers.flatMap((observer) => (observer[name] as Handler | undefined)?.bind(observer) ?? []);
-    if (handlers.length <= 1) return handlers[0] ?? ((): void => undefined);
-    return (first, second) => {
-      for (const handler of handlers) handler(first, second);
-    };
-  };
+  const handlerOf = (name: keyof Events): Handler =>
+    inTurn(observers.flatMap((observer) => (observer[name] as Handler | undefined)?.bind(observer) ?? []));
   return Object.fromEntries(EVENT_NAMES.map((name) => [name, handlerOf(name)])) as unknown as Events;
 }

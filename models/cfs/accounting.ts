@@ -33,6 +33,8 @@ export function updateCurr(queue: FairQueue): void {
 /** `min_vruntime` follows the smaller of the current and the leftmost, and never falls. */
 export function raiseMinVruntime(queue: FairQueue, curr: Entity | null): void {
   const { leftmost } = queue.timeline;
+  // The usual case, and one that need not wait for the arithmetic of the charge.
+  if (leftmost !== null && leftmost.vruntimeNs <= queue.minVruntimeNs) return;
   const least = curr === null || (leftmost !== null && leftmost.vruntimeNs < curr.vruntimeNs) ? leftmost : curr;
   if (least !== null && least.vruntimeNs > queue.minVruntimeNs) queue.minVruntimeNs = least.vruntimeNs;
 }

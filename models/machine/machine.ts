@@ -13,6 +13,8 @@ import { type Routine, Thread } from './thread.ts';
 /** `Math.min` pays for telling -0 and NaN apart, and no time is either. */
 const earlier = (aNs: number, bNs: number): number => (aNs < bNs ? aNs : bNs);
 
+const TURNS_PER_CALL = 64;
+
 /** One CPU: a clock, timers and an event loop, which drive a run queue and pay the hardware's costs. */
 export class Machine {
   readonly rq: RunQueue;
@@ -27,7 +29,7 @@ export class Machine {
   readonly threads: (Thread | null)[] = [];
 
   /** When each sleeping thread wakes, by id. */
-  readonly timers = new MinHeap();
+  readonly timers: MinHeap;
   private readonly groups = new Map<string, FairQueue>();
   private readonly random: Random;
   private nextTickNs: number;
@@ -39,6 +41,7 @@ export class Machine {
     this.rq = new RunQueue(scenario, scenario.minVruntimeNs);
     this.rq.rt.bandwidth.periodPhaseNs = scenario.rtPeriodPhaseNs;
     this.timing = scenario.hardware.timing;
+    this.timers = new MinHeap(scenario.tasks.length);
     this.limits = new Limits(this);
     this.random = new Random(scenario.seed);
     this.nextTickNs = this.timing.tickPhaseNs % this.rq.tunables.tickNs;
@@ -121,7 +124,8 @@ export class Machine {
    * result is the same either way, and this spares a trip round the event loop.
    */
   worksThrough(lengthNs: number): boolean {
-    if (this.rq.needResched || this.nowNs + lengthNs >= earlier(this.endNs, this.nextInterruptNs)) return false;
+    const doneNs = this.nowNs + lengthNs;
+    if (this.rq.needResched || doneNs >= this.endNs || this.hasInterruptBy(doneNs)) return false;
     this.events++;
     if (lengthNs > 0) this.elapse(lengthNs);
     return true;
@@ -130,16 +134,20 @@ export class Machine {
   /** Runs up to and including the events at `endNs`. */
   runUntil(endNs: number): void {
     this.endNs = endNs;
-    while (this.nowNs < endNs) {
-      this.advance();
-      if (this.nextInterruptNs <= this.nowNs) this.handleInterrupts();
-      this.dispatch();
-      if (this.events > this.limits.nextCheckAtEvents) this.limits.check();
-    }
+    // While a closure is the only one of its kind, V8 compiles it for this very machine, with the settings as constants.
+    const takeTurns = (): void => {
+      for (let turn = 0; turn < TURNS_PER_CALL && this.nowNs < this.endNs; turn++) {
+        this.advance();
+        if (this.hasInterruptBy(this.nowNs)) this.handleInterrupts();
+        this.dispatch();
+        if (this.events > this.limits.nextCheckAtEvents) this.limits.check();
+      }
+    };
+    while (this.nowNs < endNs) takeTurns();
   }
 
-  private get nextInterruptNs(): number {
-    return earlier(earlier(this.nextTickNs, this.rq.rt.bandwidth.periodEndNs), this.timers.leastKey);
+  private hasInterruptBy(timeNs: number): boolean {
+    return this.timers.leastKey <= timeNs || this.nextTickNs <= timeNs || this.rq.rt.bandwidth.periodEndNs <= timeNs;
   }
 
   private register(thread: Thread): Thread {
@@ -184,11 +192,11 @@ export class Machine {
   }
 
   private handleInterrupts(): void {
-    const { rq, timers, timing } = this;
+    const { rq, timing } = this;
     const { bandwidth } = rq.rt;
     const wasPending = rq.needResched;
     if (rq.current === null) this.spend(timing.idleWakeNs);
-    for (;;) {
+    do {
       if (this.nextTickNs <= this.nowNs) {
         this.spend(timing.interruptNs);
         this.nextTickNs += rq.tunables.tickNs;
@@ -197,13 +205,11 @@ export class Machine {
       } else if (bandwidth.periodEndNs <= this.nowNs) {
         this.spend(timing.interruptNs);
         bandwidth.endPeriod();
-      } else if (timers.leastKey <= this.nowNs) {
+      } else {
         this.spend(timing.interruptNs);
         this.fireTimer();
-      } else {
-        break;
       }
-    }
+    } while (this.hasInterruptBy(this.nowNs));
     if (timing.maxNonPreemptibleNs > 0 && rq.needResched && !wasPending && rq.current?.priority === 0) {
       this.heldUntilNs = this.nowNs + this.drawDelayNs(timing.maxNonPreemptibleNs);
     }

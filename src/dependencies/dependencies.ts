@@ -14,7 +14,8 @@ import {
 import { loadScenario, type ScenarioSource } from '../scenario/load.ts';
 import type { Thread } from '../trace/timeline.ts';
 import { type Dependency, Evidence } from './evidence.ts';
-import { readWakes, watchWakes } from './sources.ts';
+import { watchWakes } from './simulated-wakes.ts';
+import { readWakes } from './traced-wakes.ts';
 import { Inversions } from './undeclared.ts';
 
 /** The platform and the duration are for a scenario. */
@@ -81,7 +82,9 @@ export async function findDependencies(
   if (app === undefined) return found;
   if (!names.includes(app)) throw new InputError(`--app: there is no thread "${app}". ${hint(app, names)}`);
   const dependencies = found.dependencies.filter(({ client }) => client === app);
-  const undeclared = [...new Set(dependencies.map(({ service }) => service))].filter((name) => !declared?.includes(name));
+  const undeclared = [...new Set(dependencies.map(({ service }) => service))].filter(
+    (name) => !declared?.includes(name),
+  );
   const findings = undeclared.map((service) => `"${app}" depends on "${service}", which is not declared`);
   return { ...found, dependencies, findings: declared === undefined ? found.findings : findings };
 }

@@ -42,7 +42,11 @@ export class Evidence<T> {
     for (const relation of ['lock', 'waits'] as const) {
       for (const [waiter, byWaker] of this.tallies[relation]) {
         for (const [waker, { times, longestNs, via: between }] of byWaker) {
-          const [client, service, via] = [nameOf(waiter), nameOf(waker), between === undefined ? null : nameOf(between)];
+          const [client, service, via] = [
+            nameOf(waiter),
+            nameOf(waker),
+            between === undefined ? null : nameOf(between),
+          ];
           found.push({ client, service, relation, via, times, longestUs: toUs(longestNs) });
           if (relation === 'lock' || this.tallies.waits.get(waker)?.has(waiter)) continue;
           found.push({ client: service, service: client, relation: 'feeds', via, times, longestUs: null });

@@ -4,7 +4,7 @@ import { reach } from '../../models/rt-api/ledger.ts';
 import type { Simulation } from '../../models/simulation.ts';
 import type { Task } from '../../models/task.ts';
 import { formatNs } from '../../models/time.ts';
-import { watchWakes } from './sources.ts';
+import { watchWakes } from './simulated-wakes.ts';
 
 /** Where a real-time app of a simulation relied on a less urgent thread: one not declared, or one not promotable. */
 export class Inversions {

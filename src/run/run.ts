@@ -30,6 +30,12 @@ export interface RunOptions extends PlatformOptions, PluginOptions {
   readonly report?: string;
 }
 
+interface RunHooks {
+  /** The input has been read, and the simulation is about to begin. */
+  readonly onStart?: () => void;
+  readonly onProgress?: (message: string) => void;
+}
+
 const runSchema = objectOf({
   ...platformShape,
   ...pluginShape,
@@ -42,10 +48,14 @@ const runSchema = objectOf({
 });
 
 /** Simulates a scenario, with the properties watching. An option beats the scenario's own setting. */
-export async function run(
+export function run(source: ScenarioSource, options: RunOptions = {}): Promise<RunResult> {
+  return runWithHooks(source, options, {});
+}
+
+export async function runWithHooks(
   source: ScenarioSource,
-  options: RunOptions = {},
-  onProgress?: (message: string) => void,
+  options: RunOptions,
+  { onStart, onProgress }: RunHooks,
 ): Promise<RunResult> {
   const parsed = parseOptions(runSchema, options);
   checkOutputs([parsed.trace, parsed.report], [source, options.hardware, options.kernel, options.plugin]);
@@ -66,6 +76,7 @@ export async function run(
     machine.limits.onCheck = (): void =>
       onProgress?.(`${formatNs(machine.nowNs)} of ${formatNs(scenario.durationNs)} simulated`);
     const writers = trace ? [new TraceWriter(machine, trace.write)] : [];
+    onStart?.();
     return [...writers, ...calls.observers(simulation), ...inversions.observers(simulation)];
   });
   trace?.save();

@@ -16,13 +16,14 @@ export function addRunCommand(program: Command): void {
     .option('--fault <name>', 'run with a seeded fault');
   addJsonFlag(addPlatformFlags(addPluginFlag(command))).action(
     async (file: string, { json, ...options }: RunOptions & JsonFlag) => {
-      const [{ run }, { runText }, { replayLine }] = await Promise.all([
+      const [{ runWithHooks }, { runText }, { replayLine }, { tuneForOneLongRun }] = await Promise.all([
         import('../../run/run.ts'),
         import('../../run/text.ts'),
         import('../../options/replay-line.ts'),
+        import('../long-run.ts'),
       ]);
-      (await import('../long-run.ts')).tuneForOneLongRun();
-      const result = await run(file, options, showProgress).finally(() => showProgress(''));
+      const hooks = { onStart: tuneForOneLongRun, onProgress: showProgress };
+      const result = await runWithHooks(file, options, hooks).finally(() => showProgress(''));
       result.warnings.forEach(warn);
       const text = (): string =>
         runText(
