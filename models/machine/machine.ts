@@ -159,10 +159,11 @@ export class Machine {
   /** Moves the clock to the next thing that happens. */
   private advance(): void {
     const { rq, current } = this;
-    let untilNs = earlier(earlier(this.endNs, rq.rt.bandwidth.periodEndNs), this.timers.leastKey);
+    let untilNs = current === null ? this.endNs : earlier(this.nowNs + current.workLeftNs, this.endNs);
+    untilNs = earlier(earlier(untilNs, rq.rt.bandwidth.periodEndNs), this.timers.leastKey);
     if (rq.needResched) untilNs = earlier(untilNs, this.heldUntilNs);
     if (current !== null) {
-      untilNs = earlier(earlier(untilNs, this.nextTickNs), this.nowNs + current.workLeftNs);
+      untilNs = earlier(untilNs, this.nextTickNs);
     } else if (this.nextTickNs < untilNs) {
       // An idle CPU takes no ticks. They still count as events.
       const skipped = Math.ceil((untilNs - this.nextTickNs) / rq.tunables.tickNs);
