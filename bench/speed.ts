@@ -5,7 +5,7 @@ import { table } from '../src/report/text.ts';
 import { type Command, interleave, measure, type Measurement, peakMb, ROOT, schedspec } from './measure.ts';
 import { baselineArguments, HACKBENCH, sleepers, type Workload } from './workloads.ts';
 
-const ROUNDS = Number(process.env.ROUNDS ?? 3);
+const ROUNDS = Number(process.env.ROUNDS ?? 7);
 const folder = mkdtempSync(join(tmpdir(), 'schedspec-bench-'));
 const baselineProgram = join(folder, 'cfs');
 const rows: string[][] = [];
@@ -116,7 +116,7 @@ try {
   );
   report('memory at 10,000 tasks', 'properties watching', longMb, { most: 200 }, 'MB');
 
-  const [help, bare] = interleave(7 * ROUNDS, [schedspec('--help'), [process.execPath, '-e', '0']]);
+  const [help, bare] = interleave(3 * ROUNDS, [schedspec('--help'), [process.execPath, '-e', '0']]);
   report(
     '--help, against node -e 0',
     `${(1e3 * help.seconds).toFixed(0)} ms against ${(1e3 * bare.seconds).toFixed(0)} ms`,
