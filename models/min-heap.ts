@@ -8,7 +8,10 @@ function allocate(capacity: number): [keys: Float64Array, ids: Int32Array, place
   ];
 }
 
-/** Small whole ids, ordered by a key and then by id. Typed arrays keep it free of allocation. */
+/**
+ * Small whole ids, ordered by a key and then by id. Typed arrays keep it free of allocation. Ids are compared even where
+ * the keys differ: V8 would throw the compiled event loop away on meeting that comparison at the first tie.
+ */
 export class MinHeap {
   size = 0;
   leastKey = Infinity;
@@ -52,8 +55,9 @@ export class MinHeap {
       for (let child = 2 * hole + 1; child < last; child = 2 * hole + 1) {
         const left = keys[child] as number;
         const right = child + 1 < last ? (keys[child + 1] as number) : Infinity;
+        const rightWinsTie = +((ids[child + 1] as number) < (ids[child] as number));
         // Added as a number, since a processor cannot predict which child is less.
-        child += left === right ? +((ids[child + 1] as number) < (ids[child] as number)) : +(right < left);
+        child += left === right ? rightWinsTie : +(right < left);
         const moved = ids[child] as number;
         keys[hole] = keys[child] as number;
         ids[hole] = moved;
@@ -75,7 +79,8 @@ export class MinHeap {
       const above = (hole - 1) >> 1;
       const aboveKey = keys[above] as number;
       const aboveId = ids[above] as number;
-      if (aboveKey < key || (aboveKey === key && aboveId < id)) break;
+      const winsTie = aboveId < id;
+      if (aboveKey < key || (aboveKey === key && winsTie)) break;
       keys[hole] = aboveKey;
       ids[hole] = aboveId;
       places[aboveId] = hole + 1;

@@ -13,13 +13,18 @@ const EVENTS_FOR_A_PACE = 30_000_000;
 
 /** Ends a run that would hang. It looks only now and then, so that it costs the event loop one comparison. */
 export class Limits {
-  nextCheckAtEvents = EVENTS_PER_CHECK;
+  /** The first check comes at once: V8 would throw the compiled event loop away on meeting it later. */
+  nextCheckAtEvents = 0;
   maxEvents = MAX_EVENTS;
   /** For a driver that shows progress. */
   onCheck: (() => void) | null = null;
   private checkedAtNs = -1;
 
   constructor(private readonly machine: Machine) {}
+
+  checkIfDue(): void {
+    if (this.machine.events > this.nextCheckAtEvents) this.check();
+  }
 
   check(): void {
     const { nowNs, events, current, scenario } = this.machine;

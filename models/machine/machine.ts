@@ -140,7 +140,7 @@ export class Machine {
         this.advance();
         if (this.hasInterruptBy(this.nowNs)) this.handleInterrupts();
         this.dispatch();
-        if (this.events > this.limits.nextCheckAtEvents) this.limits.check();
+        this.limits.checkIfDue();
       }
     };
     while (this.nowNs < endNs) takeTurns();
@@ -238,7 +238,7 @@ export class Machine {
       const { current } = this;
       if (current === null || current.workLeftNs > 0) return;
       this.step(current);
-      if (this.events > this.limits.nextCheckAtEvents) this.limits.check();
+      this.limits.checkIfDue();
     }
   }
 
