@@ -24,7 +24,7 @@ function stateOf(machine: Machine): string | null {
       entity.carry,
       entity === curr && entity.ranNs,
       workLeftNs,
-      machine.timers.keyOf(id) - nowNs,
+      machine.timers.dueNsOf(id) - nowNs,
       cursor?.position,
     ].join(),
   );

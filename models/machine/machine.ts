@@ -1,7 +1,6 @@
 import { NICE_0_WEIGHT } from '../cfs/weights.ts';
 import type { FairQueue } from '../cfs/fair-queue.ts';
 import type { Timing } from '../hardware/profile.ts';
-import { MinHeap } from '../min-heap.ts';
 import { Random } from '../random.ts';
 import { BATCH_QUEUE, BATCH_QUEUE_SHARES } from '../rt-api/calls.ts';
 import { RunQueue } from '../run-queue.ts';
@@ -9,6 +8,7 @@ import type { Scenario } from '../scenario.ts';
 import type { TaskAttributes } from '../task.ts';
 import { Limits } from './limits.ts';
 import { type Routine, Thread } from './thread.ts';
+import { Timers } from './timers.ts';
 
 /** `Math.min` pays for telling -0 and NaN apart, and no time is either. */
 const earlier = (aNs: number, bNs: number): number => (aNs < bNs ? aNs : bNs);
@@ -28,8 +28,7 @@ export class Machine {
   /** The live threads, by id. */
   readonly threads: (Thread | null)[] = [];
 
-  /** When each sleeping thread wakes, by id. */
-  readonly timers: MinHeap;
+  readonly timers: Timers;
   private readonly groups = new Map<string, FairQueue>();
   private readonly random: Random;
   private nextTickNs: number;
@@ -41,7 +40,7 @@ export class Machine {
     this.rq = new RunQueue(scenario, scenario.minVruntimeNs);
     this.rq.rt.bandwidth.periodPhaseNs = scenario.rtPeriodPhaseNs;
     this.timing = scenario.hardware.timing;
-    this.timers = new MinHeap(scenario.tasks.length);
+    this.timers = new Timers(scenario.tasks.length);
     this.limits = new Limits(this);
     this.random = new Random(scenario.seed);
     this.nextTickNs = this.timing.tickPhaseNs % this.rq.tunables.tickNs;
@@ -125,7 +124,7 @@ export class Machine {
    */
   worksThrough(lengthNs: number): boolean {
     const doneNs = this.nowNs + lengthNs;
-    if (this.rq.needResched || doneNs >= this.endNs || this.hasInterruptBy(doneNs)) return false;
+    if (this.isRescheduleAsked || doneNs >= this.endNs || this.hasInterruptBy(doneNs)) return false;
     this.events++;
     if (lengthNs > 0) this.elapse(lengthNs);
     return true;
@@ -140,14 +139,19 @@ export class Machine {
         this.advance();
         if (this.hasInterruptBy(this.nowNs)) this.handleInterrupts();
         this.dispatch();
-        this.limits.checkIfDue();
       }
+      this.limits.checkIfDue();
     };
     while (this.nowNs < endNs) takeTurns();
   }
 
+  /** Compared, since V8 would try a bare field as every other type. */
+  private get isRescheduleAsked(): boolean {
+    return this.rq.needResched === true;
+  }
+
   private hasInterruptBy(timeNs: number): boolean {
-    return this.timers.leastKey <= timeNs || this.nextTickNs <= timeNs || this.rq.rt.bandwidth.periodEndNs <= timeNs;
+    return this.timers.nextNs <= timeNs || this.nextTickNs <= timeNs || this.rq.rt.bandwidth.periodEndNs <= timeNs;
   }
 
   private register(thread: Thread): Thread {
@@ -160,8 +164,8 @@ export class Machine {
   private advance(): void {
     const { rq, current } = this;
     let untilNs = current === null ? this.endNs : earlier(this.nowNs + current.workLeftNs, this.endNs);
-    untilNs = earlier(earlier(untilNs, rq.rt.bandwidth.periodEndNs), this.timers.leastKey);
-    if (rq.needResched) untilNs = earlier(untilNs, this.heldUntilNs);
+    untilNs = earlier(earlier(untilNs, rq.rt.bandwidth.periodEndNs), this.timers.nextNs);
+    if (this.isRescheduleAsked) untilNs = earlier(untilNs, this.heldUntilNs);
     if (current !== null) {
       untilNs = earlier(untilNs, this.nextTickNs);
     } else if (this.nextTickNs < untilNs) {
@@ -217,8 +221,7 @@ export class Machine {
   }
 
   private fireTimer(): void {
-    const thread = this.threads[this.timers.leastId] as Thread;
-    this.timers.remove(thread.id);
+    const thread = this.threads[this.timers.takeNext()] as Thread;
     if (thread.isJava) thread.workLeftNs = this.drawDelayNs(this.timing.vmPauseNs);
     this.rq.observer?.timerFired(thread);
     this.wake(thread);
@@ -232,7 +235,12 @@ export class Machine {
   /** Reschedules and takes steps, until time has to pass. */
   private dispatch(): void {
     for (;;) {
-      if (this.rq.needResched && this.nowNs >= this.heldUntilNs && this.schedule() && this.timing.contextSwitchNs > 0) {
+      if (
+        this.isRescheduleAsked &&
+        this.nowNs >= this.heldUntilNs &&
+        this.schedule() &&
+        this.timing.contextSwitchNs > 0
+      ) {
         return this.spend(this.timing.contextSwitchNs);
       }
       const { current } = this;

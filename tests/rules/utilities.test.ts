@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { InputError } from '../../models/input-error.ts';
 import { isBuiltIn, KERNELS, patchKernel } from '../../models/kernels/index.ts';
+import { Timers } from '../../models/machine/timers.ts';
 import { MinHeap } from '../../models/min-heap.ts';
 import { broadcast } from '../../models/observer.ts';
 import { isRtPolicy, POLICIES } from '../../models/policy.ts';
@@ -20,6 +21,24 @@ test('the heap agrees with a sorted list, by key and then by id', () => {
       throw new Error(`round ${round}`);
   }
   expect(new MinHeap().leastKey).toBe(Infinity);
+});
+
+test.each([3, 17, 60])('timers of %d threads fire by time and then by id', (threadCount) => {
+  const [timers, dues, random] = [new Timers(), new Map(), new Random(threadCount)];
+  const sorted = () => [...dues].sort(([a, aNs], [b, bNs]) => aNs - bNs || a - b);
+  for (let round = 0; round < 1000; round++) {
+    const id = random.integer(0, threadCount - 1);
+    expect(timers.dueNsOf(id)).toBe(dues.get(id) ?? Infinity);
+    const isDraining = round % 250 > 170 && dues.size > 0;
+    if (dues.has(id) || isDraining) {
+      const [[next]] = sorted();
+      expect(timers.takeNext()).toBe(next);
+      dues.delete(next);
+    } else {
+      timers.add(id, dues.set(id, random.integer(0, 12)).get(id));
+    }
+    expect([timers.size, timers.nextNs]).toEqual([dues.size, sorted()[0]?.[1] ?? Infinity]);
+  }
 });
 
 describe('the random numbers', () => {
