@@ -1,6 +1,7 @@
 import type { Entity } from './entity.ts';
 
-const isRed = (node: Entity | null): node is Entity => node !== null && node.isRed;
+// V8 does not know that a field holds only booleans, and a bare test would try it as every other type.
+const isRed = (node: Entity | null): node is Entity => node !== null && node.isRed === true;
 
 /** The waiting entities of a queue: a red-black tree by vruntime, with its leftmost cached. The links are in the entities. */
 export class Timeline {
@@ -40,16 +41,19 @@ export class Timeline {
     }
     entity.above = above;
     entity.left = entity.right = null;
-    entity.isRed = true;
-    if (above === null) this.root = entity;
-    else if (goesLeft) above.left = entity;
+    entity.isRed = above !== null;
+    if (above === null) {
+      this.root = this.leftmost = entity;
+      return;
+    }
+    if (goesLeft) above.left = entity;
     else above.right = entity;
     if (goesLeft && above === this.leftmost) this.leftmost = entity;
     this.mendRedUnderRed(entity);
   }
 
   remove(entity: Entity): void {
-    if (entity === this.leftmost) this.leftmost = this.successor(entity);
+    if (entity === this.leftmost) return this.removeLeftmost(entity);
     // The node that leaves its place has at most one child: the entity itself, or else its successor, which stands in.
     const leaving = entity.left !== null && entity.right !== null ? (this.successor(entity) as Entity) : entity;
     const child = leaving.left ?? leaving.right;
@@ -58,6 +62,21 @@ export class Timeline {
     this.replace(leaving, child);
     if (leaving !== entity) this.standIn(entity, leaving);
     if (tookBlack) this.mendMissingBlack(child, gapAbove);
+  }
+
+  /** The usual removal. The leftmost has no left child, so any right one is a red leaf. */
+  private removeLeftmost(entity: Entity): void {
+    const { above, right } = entity;
+    if (above === null) this.root = right;
+    else above.left = right;
+    if (right === null) {
+      this.leftmost = above;
+      if (above !== null && !isRed(entity)) this.mendMissingBlack(null, above);
+    } else {
+      this.leftmost = right;
+      right.above = above;
+      right.isRed = false;
+    }
   }
 
   private standIn(entity: Entity, substitute: Entity): void {
@@ -117,10 +136,10 @@ export class Timeline {
   /** Paths through `start`, which may be an empty place under `startAbove`, have one black node too few. */
   private mendMissingBlack(start: Entity | null, startAbove: Entity | null): void {
     let node = start;
-    for (let above = startAbove; above !== null && (node === null || !node.isRed); above = node.above) {
+    for (let above = startAbove; above !== null && !isRed(node); above = node.above) {
       const isLeft = above.left === node;
       let sibling = (isLeft ? above.right : above.left) as Entity;
-      if (sibling.isRed) {
+      if (isRed(sibling)) {
         sibling.isRed = false;
         above.isRed = true;
         this.lift(sibling);
