@@ -1,13 +1,17 @@
 import { InputError } from '../input-error.ts';
 import type { Task } from '../task.ts';
+import { calcDeltaFair } from './accounting.ts';
 import type { FairQueue } from './fair-queue.ts';
 import type { Load } from './weights.ts';
 
 /** What the fair class schedules: a task, or a group with a queue of its own. */
 export class Entity {
   readonly id: number;
-  weight: number;
-  inverseWeight: number;
+  /** Only `setLoad` may write these three, which must agree. */
+  weight = 0;
+  inverseWeight = 0;
+  /** The wake-up granularity, scaled for it. */
+  granularityNs = 0;
   /** The kernel's vruntime is `originNs + vruntimeNs`. See `FairQueue.keepPrecision`. */
   vruntimeNs: number;
   originNs: number;
@@ -33,8 +37,7 @@ export class Entity {
     readonly ownQueue: FairQueue | null = null,
   ) {
     this.id = queue.rq.allocateId();
-    this.weight = load.weight;
-    this.inverseWeight = load.inverseWeight;
+    this.setLoad(load);
     this.vruntimeNs = queue.minVruntimeNs;
     this.originNs = queue.originNs;
   }
@@ -55,6 +58,7 @@ export class Entity {
   setLoad(load: Load): void {
     this.weight = load.weight;
     this.inverseWeight = load.inverseWeight;
+    this.granularityNs = calcDeltaFair(this.queue, this, this.queue.tunables.wakeupGranularityNs);
   }
 
   /** Counts its vruntime from the queue's origin, which may have moved while it slept. */

@@ -1,11 +1,9 @@
-import { calcDeltaFair } from './accounting.ts';
 import type { Entity } from './entity.ts';
 import type { FairQueue } from './fair-queue.ts';
 
 /** Whether `entity` is ahead of `other` by more than the wake-up granularity, scaled for `other`. */
 export function leadsByGranularity(entity: Entity, other: Entity): boolean {
-  const leadNs = entity.vruntimeNs - other.vruntimeNs;
-  return leadNs > 0 && leadNs > calcDeltaFair(other.queue, other, other.queue.tunables.wakeupGranularityNs);
+  return entity.vruntimeNs - other.vruntimeNs > other.granularityNs;
 }
 
 /** A buddy may go before the leftmost as long as that is not too unfair. */

@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { setNice, setScheduler } from '../../models/change-task.ts';
 import { MS, US } from '../../models/time.ts';
 import { Bench, fair, fifo, LINUXES } from './helpers.ts';
 
@@ -108,6 +109,21 @@ describe.each(LINUXES)('a wake-up on %s', (kernel) => {
   test('preempts for a lead of more than the granularity, scaled for the woken task', () => {
     expect([MS, MS + 1].map((leadNs) => preempts(fair(-20), fair(), leadNs))).toEqual([false, true]);
     expect([11_000, 12_000].map((leadNs) => preempts(fair(), fair(-20), leadNs))).toEqual([false, true]);
+  });
+
+  test.each([
+    ['nice value', fair(), (rq, task) => setNice(rq, task, -20)],
+    ['policy', fair(-20, IDLE), (rq, task) => setScheduler(rq, task, OTHER, 0)],
+  ])('scales the granularity anew after a change of %s in its sleep', (_, attributes, change) => {
+    const preemptsAt = (leadNs) => {
+      const bench = new Bench(kernel);
+      const sleeper = bench.asleep('b', 0, attributes);
+      bench.running('a').entity.vruntimeNs += leadNs;
+      change(bench.rq, sleeper);
+      bench.rq.wake(sleeper);
+      return bench.rq.needResched;
+    };
+    expect([11_000, 12_000].map(preemptsAt)).toEqual([false, true]);
   });
 
   test('with no granularity does not preempt an equal', () => {

@@ -43,6 +43,7 @@ export const pickWithinGranularity = defineLemma({
   holds({ queue, waiting, curr }) {
     const first = waiting[0] as Entity;
     const leftmost = curr !== null && curr.vruntimeNs < first.vruntimeNs ? curr : first;
+    leftmost.setLoad(leftmost);
     const { next, last, skip } = queue;
     const pick = queue.kernel.pickNextEntity(queue, curr);
     const leadNs = pick.vruntimeNs - leftmost.vruntimeNs;

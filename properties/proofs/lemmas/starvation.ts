@@ -73,6 +73,8 @@ export const wakeUpPreempts = defineLemma({
     return { queue, woken, running: anyRunning(any, queue) };
   },
   holds({ queue, woken, running }) {
+    woken.setLoad(woken);
+    running.setLoad(running);
     queue.rq.checkPreempt(woken.task as Task);
     updateCurr(queue);
     const leadNs = running.vruntimeNs - woken.vruntimeNs;

@@ -31,11 +31,20 @@ export function anyQueue(any: Inputs, platform: Platform, rq = new RunQueue(plat
   return rq.root;
 }
 
-/** A sleeping task. Its inverse weight is not tied to its weight, which covers every table and every group's shares. */
+/**
+ * A sleeping task. Its inverse weight is not tied to its weight, which covers every table and every group's shares. Nor
+ * is its granularity, until the lemma calls `setLoad`.
+ */
 export function anySleeper(any: Inputs, queue: FairQueue, name: string, policy: Policy = 'SCHED_OTHER'): Entity {
+  const { tunables } = queue;
+  const { wakeupGranularityNs } = tunables;
+  // A new task scales this tunable, and only translated code may compute with an input.
+  Object.assign(tunables, { wakeupGranularityNs: 0 });
   const { entity } = new Task(queue.rq, name, { policy, nice: 0, rtPriority: 0 });
+  Object.assign(tunables, { wakeupGranularityNs });
   entity.weight = any.integer(`${name}.weight`, MIN_SHARES, MAX_SHARES);
   entity.inverseWeight = any.integer(`${name}.inverseWeight`, 2 ** 13, 2 ** 31);
+  entity.granularityNs = any.integer(`${name}.granularityNs`, 0, MOST_VRUNTIME_NS);
   entity.vruntimeNs = any.integer(`${name}.vruntimeNs`, -MOST_VRUNTIME_NS, MOST_VRUNTIME_NS);
   entity.carry = any.integer(`${name}.carry`, 0, MOST_CARRY);
   return entity;
