@@ -1,5 +1,5 @@
 import { Task, type TaskAttributes } from '../task.ts';
-import type { Cursor } from './script.ts';
+import type { Cursor } from './cursor.ts';
 import type { Mutex } from './sync.ts';
 
 /**

@@ -1,8 +1,9 @@
 import { moveToGroup } from '../change-task.ts';
 import { InputError, type Place } from '../input-error.ts';
+import { Cursor } from '../machine/cursor.ts';
 import { MAX_TASKS } from '../machine/limits.ts';
 import type { Machine } from '../machine/machine.ts';
-import { Cursor, linkScript, Op, type PhaseOfOps, type Script } from '../machine/script.ts';
+import { type Op, OpTable, type PhaseOfOps, type Script } from '../machine/script.ts';
 import { Mutex } from '../machine/sync.ts';
 import { applyScheduling } from '../machine/system-calls.ts';
 import type { Routine, Thread } from '../machine/thread.ts';
@@ -34,6 +35,7 @@ export class Workload {
   private readonly specs: Map<string, TaskSpec>;
   private readonly cgroupMutex = new Mutex('cgroup_mutex', false);
   private readonly membersOf = byName((): Thread[] => []);
+  private readonly ops = new OpTable();
   private readonly scriptOf = byName((name) => this.compile(this.specs.get(name) as TaskSpec));
 
   constructor(readonly machine: Machine) {
@@ -109,18 +111,22 @@ export class Workload {
     const timerRefs: string[] = [];
     const slotOf = byName((ref) => timerRefs.push(ref) - 1);
     const compileStep = (step: Step): Op => {
-      if (step.kind === 'run' || step.kind === 'sleep') return new Op(step.kind, step.lengthNs);
-      if (step.kind !== 'timer') return new Op('action', 0, 0, actionOf(step, this));
-      return new Op(step.isAbsolute ? 'absolute-timer' : 'timer', step.periodNs, slotOf(step.ref));
+      if (step.kind === 'run' || step.kind === 'sleep') return { kind: step.kind, lengthNs: step.lengthNs };
+      if (step.kind !== 'timer') return { kind: 'action', action: actionOf(step, this) };
+      return {
+        kind: step.isAbsolute ? 'absolute-timer' : 'timer',
+        lengthNs: step.periodNs,
+        timerSlot: slotOf(step.ref),
+      };
     };
     const compilePhase = ({ loop, steps, scheduling, group }: Phase): PhaseOfOps[] => {
       const body = { loop, ops: steps.map(compileStep) };
       if (scheduling === undefined && group === undefined) return [body];
-      return [{ loop: 1, ops: [new Op('action', 0, 0, (self) => this.adopt(self, scheduling, group))] }, body];
+      return [{ loop: 1, ops: [{ kind: 'action', action: (self) => this.adopt(self, scheduling, group) }] }, body];
     };
     const phases = spec.phases.flatMap(compilePhase);
     const timers = timerRefs.map((ref) => (ref.startsWith('unique') ? null : this.resources.timer(ref)));
-    return linkScript(spec.loop, phases, timers);
+    return this.ops.addScript(spec.loop, phases, timers);
   }
 }
 
