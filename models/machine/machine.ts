@@ -139,8 +139,8 @@ export class Machine {
         this.advance();
         if (this.hasInterruptBy(this.nowNs)) this.handleInterrupts();
         this.dispatch();
+        this.limits.checkIfDue();
       }
-      this.limits.checkIfDue();
     };
     while (this.nowNs < endNs) takeTurns();
   }

@@ -212,12 +212,12 @@ describe('a run that would hang', () => {
   });
 
   test.each([
-    ['at each step', [defineTask('a', [run(0)])], 51],
-    ['once in 64 ticks', [oneShot('a', [sleep(50 * MS), run(SECOND)])], 72],
-  ])('is looked at %s', (_, tasks, events) => {
+    ['steps', [defineTask('a', [run(0)])]],
+    ['ticks', [oneShot('a', [sleep(50 * MS), run(SECOND)])]],
+  ])('is looked at between %s', (_, tasks) => {
     const simulation = new Simulation(defineScenario({ tasks, durationNs: SECOND }));
     Object.assign(simulation.machine.limits, { nextCheckAtEvents: 50, maxEvents: 10 });
     expect(() => simulation.run()).toThrow(InputError);
-    expect(simulation.machine.events).toBe(events);
+    expect(simulation.machine.events).toBe(51);
   });
 });
