@@ -9,9 +9,15 @@ function allocate(capacity: number): [keys: Float64Array, ids: Int32Array, place
 }
 
 /**
- * Small whole ids, ordered by a key and then by id. Typed arrays keep it free of allocation. Ids are compared even where
- * the keys differ: V8 would throw the compiled event loop away on meeting that comparison at the first tie.
+ * By key, and then by id. Ids are compared even where the keys differ: V8 would throw the compiled event loop away on
+ * meeting that comparison at the first tie.
  */
+export function comesBefore(key: number, id: number, otherKey: number, otherId: number): boolean {
+  const winsTie = id < otherId;
+  return key < otherKey || (key === otherKey && winsTie);
+}
+
+/** Small whole ids, ordered by a key and then by id. Typed arrays keep it free of allocation. */
 export class MinHeap {
   size = 0;
   leastKey = Infinity;
@@ -79,8 +85,7 @@ export class MinHeap {
       const above = (hole - 1) >> 1;
       const aboveKey = keys[above] as number;
       const aboveId = ids[above] as number;
-      const winsTie = aboveId < id;
-      if (aboveKey < key || (aboveKey === key && winsTie)) break;
+      if (comesBefore(aboveKey, aboveId, key, id)) break;
       keys[hole] = aboveKey;
       ids[hole] = aboveId;
       places[aboveId] = hole + 1;

@@ -1,12 +1,6 @@
-import { MinHeap } from '../min-heap.ts';
+import { comesBefore, MinHeap } from '../min-heap.ts';
 
 const LIST_LENGTH = 16;
-
-/** Ids are compared even where the times differ, for the reason that `MinHeap` gives. */
-function firesBefore(dueNs: number, id: number, otherDueNs: number, otherId: number): boolean {
-  const winsTie = id < otherId;
-  return dueNs < otherDueNs || (dueNs === otherDueNs && winsTie);
-}
 
 /**
  * When each sleeping thread wakes. Timers fire by time, and then by id. A short sorted list is quicker than a heap, so
@@ -39,7 +33,7 @@ export class Timers {
     this.nextNs = Math.min(dueNs, this.nextNs);
     if (this.listed === LIST_LENGTH) return this.heap.add(id, dueNs);
     let place = this.listed++;
-    for (; firesBefore(duesNs[place] as number, ids[place] as number, dueNs, id); place--) {
+    for (; comesBefore(duesNs[place] as number, ids[place] as number, dueNs, id); place--) {
       duesNs[place + 1] = duesNs[place] as number;
       ids[place + 1] = ids[place] as number;
     }
@@ -51,7 +45,7 @@ export class Timers {
   takeNext(): number {
     const { duesNs, heap, listed } = this;
     let id = this.ids[listed] as number;
-    if (firesBefore(heap.leastKey, heap.leastId, duesNs[listed] as number, id)) heap.remove((id = heap.leastId));
+    if (comesBefore(heap.leastKey, heap.leastId, duesNs[listed] as number, id)) heap.remove((id = heap.leastId));
     else this.listed--;
     this.nextNs = Math.min(duesNs[this.listed] as number, heap.leastKey);
     return id;
