@@ -74,7 +74,6 @@ export const wakeUpPreempts = defineLemma({
   },
   holds({ queue, woken, running }) {
     woken.setLoad(woken);
-    running.setLoad(running);
     queue.rq.checkPreempt(woken.task as Task);
     updateCurr(queue);
     const leadNs = running.vruntimeNs - woken.vruntimeNs;
