@@ -1,4 +1,5 @@
 import type { Observer } from '../models/observer.ts';
+import { MAX_NICE, MIN_NICE } from '../models/policy.ts';
 import type { Simulation } from '../models/simulation.ts';
 import type { Task } from '../models/task.ts';
 import { formatNs } from '../models/time.ts';
@@ -14,14 +15,15 @@ function watchWaits({ scenario, machine, threads }: Simulation, judge: Judge): O
     envelopes.map((envelope) => [envelope.victimNice, starvationBound(scenario, envelope).boundNs]),
   );
   if ([...boundsByNice.values()].every((boundNs) => boundNs === null)) return null;
-  const boundsNs = new Float64Array(machine.threads.length);
+  const boundsNs = new Float64Array(MAX_NICE - MIN_NICE + 1).map(
+    (_, at) => boundsByNice.get(MIN_NICE + at) ?? Infinity,
+  );
   // Not a number while a task is not waiting, which fails every comparison.
   const sinceNs = new Float64Array(machine.threads.length).fill(NaN);
-  for (const { id, nice } of threads.values()) boundsNs[id] = boundsByNice.get(nice) ?? Infinity;
 
   const endWait = ({ id, name, nice }: Task): void => {
     const waitNs = machine.nowNs - (sinceNs[id] as number);
-    const boundNs = boundsNs[id] as number;
+    const boundNs = boundsNs[nice - MIN_NICE] as number;
     sinceNs[id] = NaN;
     if (waitNs > machine.rq.tunables.tickNs) judge.exercised++;
     if (waitNs > boundNs)
