@@ -44,6 +44,25 @@ export class MinHeap {
     return this.has(id) ? (this.keys[(this.places[id] as number) - 1] as number) : Infinity;
   }
 
+  /** Writes out the ids of the top levels, and of all others whose keys are no greater. Gives their number. */
+  listFront(levels: number, into: number[]): number {
+    const { keys, ids, size } = this;
+    const topSize = Math.min(2 ** levels - 1, size);
+    let greatest = -Infinity;
+    for (let place = 0; place < topSize; place++) greatest = Math.max(greatest, keys[place] as number);
+    // Each place waits in the list until its children have been looked at, and then gives way to its id.
+    into[0] = 0;
+    let count = Math.min(1, size);
+    for (let at = 0; at < count; at++) {
+      const place = into[at] as number;
+      for (let child = 2 * place + 1; child <= 2 * place + 2 && child < size; child++) {
+        if ((keys[child] as number) <= greatest) into[count++] = child;
+      }
+      into[at] = ids[place] as number;
+    }
+    return count;
+  }
+
   add(id: number, key: number): void {
     if (id >= this.places.length) this.grow(2 * id);
     this.keys[this.size] = key;

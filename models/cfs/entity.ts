@@ -6,15 +6,22 @@ import type { Load } from './weights.ts';
 
 /** What the fair class schedules: a task, or a group with a queue of its own. */
 export class Entity {
+  // What a walk of the tree reads comes first, so that it shares a cache line.
+  left: Entity | null = null;
+  right: Entity | null = null;
+  above: Entity | null = null;
+  // Stryker disable next-line BooleanLiteral: an insert sets the colour before anything reads it.
+  isRed = false;
+  /** The kernel's vruntime is `originNs + vruntimeNs`. See `FairQueue.keepPrecision`. */
+  vruntimeNs = 0;
+  originNs = 0;
+
   readonly id: number;
   /** Only `setLoad` may write these three, which must agree. */
   weight = 0;
   inverseWeight = 0;
   /** The wake-up granularity, scaled for it. */
   granularityNs = 0;
-  /** The kernel's vruntime is `originNs + vruntimeNs`. See `FairQueue.keepPrecision`. */
-  vruntimeNs: number;
-  originNs: number;
   /** The clock at its last charge. */
   execStartNs = 0;
   /** How long it has run since it was last picked. */
@@ -23,12 +30,6 @@ export class Entity {
   carry = 0;
   /** Runnable: in the timeline, or the queue's current. */
   onQueue = false;
-
-  left: Entity | null = null;
-  right: Entity | null = null;
-  above: Entity | null = null;
-  // Stryker disable next-line BooleanLiteral: an insert sets the colour before anything reads it.
-  isRed = false;
 
   constructor(
     public queue: FairQueue,

@@ -32,6 +32,13 @@ export class Cursor {
     return [this.loopsLeft, this.phaseLoopsLeft, this.nextRow, this.isPaying].join();
   }
 
+  /** For `ReadAhead`: reads what the next step will read. The number means nothing. */
+  peek(): number {
+    const { kinds, lengthsNs } = this.table;
+    const row = this.nextRow === this.endRow ? this.startRow : this.nextRow;
+    return kinds[row] === 'action' || this.isPaying ? 0 : (lengthsNs[row] ?? 0);
+  }
+
   /** Takes the running thread's next step. False if there is none. */
   step(machine: Machine, thread: Thread): boolean {
     if (this.isPaying === true) {

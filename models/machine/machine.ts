@@ -7,6 +7,7 @@ import { RunQueue } from '../run-queue.ts';
 import type { Scenario } from '../scenario.ts';
 import type { TaskAttributes } from '../task.ts';
 import { Limits } from './limits.ts';
+import { ReadAhead } from './read-ahead.ts';
 import { type Routine, Thread } from './thread.ts';
 import { Timers } from './timers.ts';
 
@@ -31,6 +32,7 @@ export class Machine {
   readonly timers: Timers;
   private readonly groups = new Map<string, FairQueue>();
   private readonly random: Random;
+  private readonly readAhead = new ReadAhead(this);
   private nextTickNs: number;
   private endNs = 0;
   /** Until this time the running task is in a non-preemptible section, and holds off a reschedule. */
@@ -142,7 +144,10 @@ export class Machine {
         this.limits.checkIfDue();
       }
     };
-    while (this.nowNs < endNs) takeTurns();
+    while (this.nowNs < endNs) {
+      takeTurns();
+      this.readAhead.readIfDue();
+    }
   }
 
   /** Compared, since V8 would try a bare field as every other type. */

@@ -25,11 +25,6 @@ export class Thread extends Task {
   /** The time that it asked to be woken at, until it takes its next step. */
   dueNs = -1;
 
-  blockedOn: Mutex | null = null;
-  /** What it is blocked on, in words, if that is not a timer. */
-  waitsFor = '';
-  ownedMutexes: Mutex[] = [];
-
   cpuNs = 0;
   waitingSinceNs = 0;
   maxWaitNs = 0;
@@ -37,6 +32,12 @@ export class Thread extends Task {
   timerWakes = 0;
   maxLatencyNs = 0;
   totalLatencyNs = 0;
+
+  // Last, since a plain turn reads none of these.
+  blockedOn: Mutex | null = null;
+  /** What it is blocked on, in words, if that is not a timer. */
+  waitsFor = '';
+  ownedMutexes: Mutex[] = [];
 
   /** What a child starts with. */
   get bequest(): TaskAttributes {

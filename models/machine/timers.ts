@@ -8,7 +8,7 @@ const LIST_LENGTH = 16;
  */
 export class Timers {
   nextNs = Infinity;
-  private readonly heap: MinHeap;
+  readonly heap: MinHeap;
   /** The list runs from the latest timer to the next. Place 0 holds one that never fires. */
   private readonly duesNs = new Float64Array(LIST_LENGTH + 1).fill(Infinity);
   private readonly ids = new Int32Array(LIST_LENGTH + 1).fill(2 ** 30);
