@@ -3,7 +3,7 @@ import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { table } from '../src/report/text.ts';
 import { type Command, interleave, measure, type Measurement, peakMb, ROOT, schedspec } from './measure.ts';
-import { baselineArguments, HACKBENCH, sleepers, type Workload } from './workloads.ts';
+import { baselineArguments, HACKBENCH, longSleepers, sleepers, type Workload } from './workloads.ts';
 
 const ROUNDS = Number(process.env.ROUNDS ?? 7);
 const folder = mkdtempSync(join(tmpdir(), 'schedspec-bench-'));
@@ -61,8 +61,8 @@ function againstBaseline(work: string, workload: Workload, seconds: number, most
 }
 
 /** Less a run of next to no length, which takes out start-up, reading the file and printing the result. */
-function growth(work: string, command: typeof checked): void {
-  const [few, many] = [sleepers(1_000), sleepers(10_000)];
+function growth(work: string, command: typeof checked, tasks: (count: number) => Workload): void {
+  const [few, many] = [tasks(1_000), tasks(10_000)];
   const [fewShort, fewLong, manyShort, manyLong] = interleave(ROUNDS, [
     command(few, 0.001),
     command(few, 500),
@@ -101,8 +101,10 @@ try {
     { most: 3 },
   );
 
-  growth('10,000 tasks against 1,000', unchecked);
-  growth('the same, properties watching', checked);
+  growth('10,000 tasks against 1,000, most runnable', unchecked, sleepers);
+  growth('the same, properties watching', checked, sleepers);
+  growth('10,000 tasks against 1,000, most asleep', unchecked, longSleepers);
+  growth('the same, properties watching', checked, longSleepers);
 
   const [shortMb, longMb] = [100, 1_000].map((seconds) => peakMb(checked(sleepers(10_000), seconds))) as [
     number,

@@ -12,16 +12,21 @@ export interface Workload {
   readonly tasks: Readonly<Record<string, PlainTask>>;
 }
 
-/** Tasks that run 100 to 280 us and sleep 40 to 60 ms. */
-export function sleepers(count: number): Workload {
+/** Tasks that run 100 to 280 us and sleep 40 to 60 ms, times `stretch`. They start `gapUs` apart. */
+export function sleepers(count: number, stretch = 1, gapUs = 100): Workload {
   const task = (index: number): PlainTask => ({
     priority: 0,
-    delay: 100 * index,
+    delay: gapUs * index,
     run: 100 + 20 * (index % 10),
-    sleep: 40_000 + ((index * 7919) % 20_001),
+    sleep: stretch * (40_000 + ((index * 7919) % 20_001)),
   });
   const tasks = Object.fromEntries(Array.from({ length: count }, (_, index) => [`t${index}`, task(index)]));
   return { schedspec: { kernel: '2.6.35', cutRate: 1 }, tasks };
+}
+
+/** Any number of these keeps the CPU three quarters busy, so nearly all wait for a timer and few for the CPU. */
+export function longSleepers(count: number): Workload {
+  return sleepers(count, count / 200, 250);
 }
 
 export const HACKBENCH: Workload = {
