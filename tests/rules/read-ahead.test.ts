@@ -7,7 +7,7 @@ import { defineScenario } from '../../models/scenario.ts';
 import { Simulation } from '../../models/simulation.ts';
 import { MS, SECOND, US } from '../../models/time.ts';
 import { defineTask, run, sleep } from '../../models/workloads/task-spec.ts';
-import { oneShot, urgent } from './helpers.ts';
+import { fair, oneShot, urgent } from './helpers.ts';
 
 const SIZES = [0, 1, 2, 7, 8, 300];
 const ascending = (numbers) => [...numbers].sort((a, b) => a - b);
@@ -88,6 +88,8 @@ test('reading ahead changes no result, whatever is in the crowd', () => {
       defineScenario({ tasks, durationNs: 400 * MS, hackbench: { groups: 1, nice: 0 } }),
     );
     const { machine } = simulation;
+    // Like hackbench's, these have no script.
+    for (let index = 0; index < 50; index++) machine.spawn(`bare${index}`, fair(), '/', 200 * MS);
     if (!isReading) machine.readAhead.readIfDue = () => undefined;
     const turns = [];
     simulation.run([{ scheduled: (_, next) => turns.push(next?.id, next?.entity.vruntimeNs, machine.nowNs) }]);
